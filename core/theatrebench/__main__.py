@@ -1,0 +1,3 @@
+from theatrebench._cli import main
+
+main(prog_name="theatrebench")

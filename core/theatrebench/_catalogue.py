@@ -1,0 +1,56 @@
+"""What is installed, as plain data."""
+
+from typing import Any
+
+from theatrebench._errors import unknown
+from theatrebench._registry import Entry, Paths, Registry
+from theatrebench._specs import resolve
+
+FIELDS = {
+    "problems": ("name", "description"),
+    "methods": ("name", "problem", "params", "description", "reference", "deterministic"),
+    "suites": ("name", "problem", "description", "reference"),
+    "experiments": ("name", "description"),
+    "plugins": (),
+}
+
+
+def installed(kind: str, *, plugins: Paths = ()) -> list[dict[str, Any]]:
+    """The "problems" (with JSON Schemas), "methods", "suites", "experiments" or "plugins"."""
+    if kind not in FIELDS:
+        raise unknown("kind", kind, FIELDS)
+    registry = Registry.with_files(plugins)
+    rows = listing(registry, kind)
+    if kind == "problems":
+        for row in rows:
+            problem = registry.problem(row["name"]).spec
+            row["instance_schema"] = resolve(problem.instance).model_json_schema()
+            row["solution_schema"] = resolve(problem.solution).model_json_schema()
+    return rows
+
+
+def listing(registry: Registry, kind: str) -> list[dict[str, Any]]:
+    if kind == "plugins":
+        return _plugins(registry)
+    entries: list[Entry[Any]] = list(getattr(registry, kind).values())
+    rows = [
+        {name: getattr(entry.spec, name) for name in FIELDS[kind]}
+        | {"plugin": entry.plugin.source.name}
+        for entry in entries
+    ]
+    return sorted(rows, key=lambda row: row.get("problem", ""))
+
+
+def _plugins(registry: Registry) -> list[dict[str, Any]]:
+    offered = {kind: getattr(registry, kind).values() for kind in FIELDS if kind != "plugins"}
+    offered["commands"] = registry.commands(()).values()
+    return [
+        {
+            "name": plugin.source.name,
+            "package": plugin.source.package,
+            "source": plugin.source.target,
+            **{kind: sum(e.plugin is plugin for e in entries) for kind, entries in offered.items()},
+            "errors": plugin.errors,
+        }
+        for plugin in registry.plugins
+    ]

@@ -1,0 +1,30 @@
+"""Loading and evaluating, without running anything."""
+
+import json
+import os
+from typing import Any
+
+from theatrebench._evaluation import evaluate, read_solution
+from theatrebench._instances import instance_model, select_one
+from theatrebench._json import read_json, to_json
+from theatrebench._registry import Paths, Registry
+from theatrebench._specs import Evaluation
+
+
+def load_instance(instance: Any, *, plugins: Paths = ()) -> Any:
+    """The frozen model of an instance: a file, "suite/name" or a dict."""
+    registry = Registry.with_files(plugins)
+    member = select_one(registry, instance)
+    return instance_model(registry.problem(member.problem).spec, member.content, member.name)
+
+
+def check(instance: Any, solution: Any, *, plugins: Paths = ()) -> Evaluation:
+    """Evaluate a solution. Each argument is a file, a dict or a model."""
+    registry = Registry.with_files(plugins)
+    member = select_one(registry, instance)
+    problem = registry.problem(member.problem).spec
+    if isinstance(solution, str | os.PathLike):
+        parsed = read_solution(problem, read_json(solution), str(solution))
+    else:
+        parsed = read_solution(problem, json.loads(to_json(solution)), "solution")
+    return evaluate(problem, instance_model(problem, member.content, member.name), parsed)

@@ -1,0 +1,103 @@
+"""The commands that only look: at solutions, at what is installed, at stored runs."""
+
+import sys
+
+import click
+
+from theatrebench import _options
+from theatrebench._catalogue import FIELDS, installed, listing
+from theatrebench._cli.printing import fields_text
+from theatrebench._display import printable, printable_lines, text_table
+from theatrebench._json import pretty_json
+from theatrebench._params import label_of
+from theatrebench._registry import Registry
+
+_COLUMNS = {
+    "problems": ["name", "description"],
+    "methods": ["problem", "name", "description", "params"],
+    "suites": ["problem", "name", "description"],
+    "experiments": ["name", "description"],
+    "plugins": ["name", "problems", "methods", "suites", "experiments", "commands", "errors"],
+}
+
+
+@click.command()
+@click.argument("instance")
+@click.argument("solution")
+@_options.plugin
+@_options.as_json
+def check(instance: str, solution: str, plugins: tuple[str, ...], as_json: bool) -> None:
+    """Evaluate a solution.
+
+    Exits 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.
+    """
+    from theatrebench._check import check
+
+    verdict = check(instance, solution, plugins=plugins)
+    if as_json:
+        click.echo(pretty_json({"feasible": verdict.feasible, **vars(verdict)}), nl=False)
+    else:
+        click.echo("feasible" if verdict.feasible else "infeasible")
+        for violation in verdict.violations:
+            click.echo(f"- {printable(violation)}")
+        click.echo(
+            fields_text({"objective": verdict.objective, "metrics": verdict.metrics}), nl=False
+        )
+    sys.exit(0 if verdict.feasible else 1)
+
+
+@click.command("list")
+@click.argument("kind", type=click.Choice(list(FIELDS)))
+@_options.plugin
+@_options.as_json
+def list_(kind: str, plugins: tuple[str, ...], as_json: bool) -> None:
+    """List the problems, methods, suites, experiments or plugins."""
+    if as_json:
+        click.echo(pretty_json(installed(kind, plugins=plugins)), nl=False)
+        return
+    rows = listing(Registry.with_files(plugins), kind)
+    for row in rows:
+        params = row.get("params", {})
+        row["params"] = label_of("", params, {}, also=params).removeprefix(":")
+        row["errors"] = "; ".join(row.get("errors", []))
+    cells = [[str(row[column]) for column in _COLUMNS[kind]] for row in rows]
+    click.echo(text_table(_COLUMNS[kind], cells), nl=False)
+
+
+@click.command()
+@click.argument("run")
+@_options.db
+@_options.as_json
+def show(run: str, db: str, as_json: bool) -> None:
+    """Print a stored run with its log, traceback and solution.
+
+    RUN is the run's id, or the start of it.
+    """
+    from theatrebench._records import show
+
+    record = show(run, db)
+    if as_json:
+        click.echo(pretty_json(record), nl=False)
+        return
+    sections = {name: record.pop(name) for name in ("log", "traceback", "solution")}
+    del record["trajectory"], record["bound_trajectory"]
+    click.echo(fields_text(record), nl=False)
+    for name, content in sections.items():
+        if content:
+            text = content if isinstance(content, str) else pretty_json(content)
+            click.echo(f"\n{name}\n{'-' * len(name)}\n{printable_lines(text).rstrip()}")
+
+
+@click.command()
+@click.option("--format", type=click.Choice(["json", "csv"]), default="json", show_default=True)
+@_options.db
+@_options.experiment
+@_options.output
+def export(format: str, db: str, experiment: str | None, output: str | None) -> None:
+    """Print the record of every stored run."""
+    from theatrebench._records import export
+
+    _options.emit(export(db, format=format, experiment=experiment), output)
+
+
+COMMANDS = [check, list_, show, export]

@@ -1,0 +1,121 @@
+"""The commands that run methods."""
+
+import sys
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from theatrebench import _options
+from theatrebench._cli.printing import record_text
+from theatrebench._display import printable_lines, text_table
+from theatrebench._json import pretty_json
+
+if TYPE_CHECKING:
+    from theatrebench._run import Plan
+    from theatrebench.runner.dispatch import Shard
+
+
+@click.command()
+@click.argument("experiment", required=False)
+@click.option(
+    "-m",
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="METHOD",
+    help="Such as saa-milp:samples=10,100.  [default: every method of the problem]",
+)
+@click.option(
+    "-i",
+    "--instances",
+    multiple=True,
+    metavar="SOURCE",
+    help="A suite, suite/pattern, file or folder.",
+)
+@click.option("--seeds", type=int, metavar="N", help="Run seeds 0 to N-1.  [default: 1]")
+@_options.limits
+@click.option("--jobs", metavar="N|auto", help="Runs at a time.  [default: 1]")
+@click.option("--db", metavar="FILE", help="The results database.  [default: results.db]")
+@_options.plugin
+@click.option("--retry-failed", is_flag=True, help="Repeat runs that crashed or found nothing.")
+@click.option("--dry-run", is_flag=True, help="Say what would run, and change nothing.")
+@click.option("--shard", metavar="K/N", help="Run only the Kth of N parts of the grid.")
+@click.pass_context
+def run(
+    ctx: click.Context,
+    /,
+    experiment: str | None,
+    plugins: tuple[str, ...],
+    dry_run: bool,
+    shard: str | None,
+    jobs: str | None,
+    **settings: Any,
+) -> None:
+    """Run a grid, store it, and print the comparison.
+
+    EXPERIMENT is a registered name or a TOML file; flags override its settings.
+    Stored runs are never repeated, so the same command carries on after a stop.
+    """
+    from theatrebench._run import carry_out, parse_shard, plan_experiment
+
+    part = parse_shard(shard)
+    count = int(jobs) if jobs and jobs.isdecimal() else jobs
+    planned = plan_experiment(experiment, plugins, jobs=count, **settings)
+    if dry_run:
+        _preview(planned, part)
+        return
+    try:
+        stored = carry_out(planned, part, verbose=True)
+    except KeyboardInterrupt:
+        click.echo("\nStopped. Finished runs are stored; the same command carries on.", err=True)
+        sys.exit(130)
+    # The table comes from whichever plugin offers `report`, which the core does not import.
+    report = planned.registry.commands(()).get("report")
+    if report is not None:
+        files = tuple(p.source.target for p in planned.registry.plugins if p.source.is_file)
+        ctx.invoke(report.spec, db=str(planned.db), experiment=stored, plugins=files)
+
+
+def _preview(planned: "Plan", shard: "Shard") -> None:
+    from theatrebench._run import describe_backlog, missing_runs
+
+    backlog = missing_runs(planned, shard)
+    counts = Counter((t.member.suite, t.variant.label, t.limits.time_limit) for t in backlog)
+    if counts:
+        rows = [[suite, m, f"{limit:g}s", f"{n:,}"] for (suite, m, limit), n in counts.items()]
+        click.echo(text_table(["suite", "method", "time limit", "to run"], rows, right=[2, 3]))
+    click.echo(describe_backlog(backlog, planned.db))
+    if counts:
+        seconds = sum(limit * count for (_, _, limit), count in counts.items())
+        click.echo(f"The time limits add up to {seconds / 60:,.1f} minutes.")
+
+
+@click.command()
+@click.argument("instance")
+@click.option("-m", "--method", required=True, help="Such as saa-milp:samples=10.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@_options.limits
+@_options.plugin
+@click.option("-o", "--output", metavar="FILE", help="Write the best solution to a file.")
+@_options.as_json
+def solve(instance: str, method: str, output: str | None, as_json: bool, **settings: Any) -> None:
+    """Run one method on one instance, and store nothing.
+
+    INSTANCE is a file or suite/name.
+    """
+    from theatrebench._solve import solve
+
+    record = solve(instance, method, **settings)
+    if as_json:
+        click.echo(pretty_json(record), nl=False)
+    else:
+        click.echo(record_text(record), nl=False)
+        click.echo(printable_lines(record["log"] + record["traceback"]), nl=False, err=True)
+    if output is not None:
+        if record["solution"] is None:
+            raise click.ClickException(f"no solution was found, so {output} is not written")
+        _options.emit(pretty_json(record["solution"]), output)
+
+
+COMMANDS = [run, solve]

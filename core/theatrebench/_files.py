@@ -1,0 +1,91 @@
+"""Reading and writing users' files: the one place for encodings and size limits."""
+
+import codecs
+import os
+from pathlib import Path
+
+from theatrebench._errors import InputError
+
+MAX_BYTES = 256 * 2**20
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            # A pipe reports no size, so the read is bounded too.
+            if os.fstat(file.fileno()).st_size <= limit:
+                content = file.read(limit + 1)
+                if len(content) <= limit:
+                    return content
+    except OSError as error:
+        raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from None
+    raise InputError(f"{path}: larger than the limit of {limit // 2**20} MB")
+
+
+def unicode_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows as a zero beside each ASCII character.
+    start = content[:400]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return "utf-8"
+
+
+def decode(content: bytes, encoding: str) -> str:
+    """Text with plain line ends, without byte-order marks or a DOS end-of-file mark."""
+    text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
+    content = read_bytes(path, limit)
+    encoding = unicode_encoding(content)
+    try:
+        return decode(content, encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line}: byte 0x{content[error.start]:02x} is not {encoding.upper()} "
+            "text; save the file as UTF-8"
+        ) from None
+
+
+def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace a file whole or not at all, making its folder if need be."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        if _is_database(target):
+            raise InputError(f"{path}: is a database, so it is not overwritten")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{os.getpid()}.partial")
+        try:
+            partial.write_bytes(data)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write: {(error.strerror or str(error)).lower()}"
+        ) from None
+
+
+def _is_database(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"

@@ -1,0 +1,97 @@
+"""Method choices such as `saa-milp:samples=10,100:solver=scip`."""
+
+import itertools
+import json
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from theatrebench._errors import InputError, unknown
+
+MAX_VARIANTS = 10_000
+
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A name, and the values to try for some of its parameters."""
+
+    name: str
+    values: Mapping[str, Sequence[Any]]
+
+
+def parse_choice(text: str, names: Collection[str] = ()) -> Choice:
+    """`names` lets a name hold a colon itself."""
+    named = [name for name in names if text == name or text.startswith(f"{name}:")]
+    name = max(named, key=len, default=text.partition(":")[0])
+    values: dict[str, list[str]] = {}
+    rest = text[len(name) + 1 :]
+    # A colon starts a new parameter only before `key=`, so that a value may hold one.
+    for setting in re.split(r":(?=\s*[\w-]+\s*=)", rest) if rest else []:
+        key, equals, listed = (part.strip() for part in setting.partition("="))
+        if not equals or not listed:
+            raise InputError(f"{text}: write each parameter as name=value, not {setting!r}")
+        if key in values:
+            raise InputError(f"{text}: {key} is given twice; list its values as {key}=a,b")
+        values[key] = [value.strip() for value in listed.split(",")]
+    return Choice(name.strip(), values)
+
+
+def expand(choice: Choice, defaults: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Every combination of the chosen values, with defaults for the other parameters."""
+    options = {name: [default] for name, default in defaults.items()}
+    for given, values in choice.values.items():
+        name = given if given in defaults else given.replace("-", "_")
+        if name not in defaults:
+            raise InputError(f"{choice.name}: {unknown('parameter', given, defaults)}")
+        if not values:
+            raise InputError(f"{choice.name}: {name} has no values")
+        options[name] = [_like(defaults[name], value, f"{choice.name}: {name}") for value in values]
+    if math.prod(map(len, options.values())) > MAX_VARIANTS:
+        raise InputError(f"{choice.name}: over the limit of {MAX_VARIANTS:,} combinations")
+    return [dict(zip(options, row, strict=True)) for row in itertools.product(*options.values())]
+
+
+def _like(default: Any, value: Any, origin: str) -> Any:
+    """The value in its default's type, so that `1`, `1.0` and `"1"` are one run."""
+    kind = type(default)
+    try:
+        if kind is bool:
+            return _TRUTH[str(value).lower()]
+        if kind is str:
+            return str(value)
+        if kind in (int, float):
+            number = float(str(value))
+            if not math.isfinite(number) or (kind is int and not number.is_integer()):
+                raise ValueError
+            return int(value) if kind is int and str(value).isdigit() else kind(number)
+        json.dumps(value, allow_nan=False)
+    except (KeyError, TypeError, ValueError):
+        expected = _KINDS.get(kind, "a JSON value")
+        raise InputError(f"{origin} should be {expected}, not {value!r}") from None
+    return _literal(value) if isinstance(value, str) else value
+
+
+def _literal(text: str) -> Any:
+    try:
+        value = json.loads(text)
+        json.dumps(value, allow_nan=False)
+    except (ValueError, RecursionError):
+        return None if text.lower() == "none" else text
+    return value
+
+
+def label_of(
+    name: str, params: Mapping[str, Any], defaults: Mapping[str, Any], also: Collection[str] = ()
+) -> str:
+    """The choice as typed after `-m`: parameters off their defaults, and those in `also`."""
+    shown = [
+        f"{key}={value if isinstance(value, str) else json.dumps(value).removesuffix('.0')}"
+        for key, value in params.items()
+        if key in also or value != defaults.get(key)
+    ]
+    return ":".join([name, *shown])

@@ -1,0 +1,136 @@
+"""Everything that the plugins offer, by name. One plugin's fault never hides another's work."""
+
+import logging
+import os
+import traceback
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import pluggy
+
+from theatrebench import _hooks
+from theatrebench._errors import describe, suggestion, unknown
+from theatrebench._plugins import Plugin, Source, file_source, installed_sources, load, quiet
+from theatrebench._specs import Experiment, Method, Problem, Suite
+
+T = TypeVar("T")
+Paths = Iterable[str | os.PathLike[str]]
+
+_log = logging.getLogger("theatrebench")
+_HOOKS = [name for name in vars(_hooks) if name.startswith("theatrebench_")]
+
+
+@dataclass(frozen=True)
+class Entry(Generic[T]):
+    spec: T
+    plugin: Plugin
+
+
+class Registry:
+    def __init__(self, sources: Iterable[Source]) -> None:
+        self._manager = pluggy.PluginManager("theatrebench")
+        self._manager.add_hookspecs(_hooks)
+        self.plugins: list[Plugin] = []
+        for source in sources:
+            self.add(source)
+
+    @classmethod
+    def with_files(cls, files: Paths = ()) -> "Registry":
+        if isinstance(files, str | os.PathLike):
+            files = [files]
+        return cls([*installed_sources(), *(file_source(os.fspath(file)) for file in files)])
+
+    def add(self, source: Source) -> None:
+        if any(plugin.source.target == source.target for plugin in self.plugins):
+            return
+        for collected in ("problems", "methods", "suites", "experiments"):
+            vars(self).pop(collected, None)
+        self.plugins.append(Plugin(source))
+        try:
+            plugin = self.plugins[-1] = load(source)
+            self._manager.register(plugin.module, name=str(len(self.plugins) - 1))
+        except (Exception, SystemExit) as error:
+            _report(self.plugins[-1], f"failed to load: {_locate(error)}")
+            return
+        hooks = [caller.name for caller in self._manager.get_hookcallers(plugin.module) or []]
+        for hook in hooks:
+            if hook not in _HOOKS:
+                _report(plugin, f"has an unknown hook {hook!r}; {suggestion(hook, _HOOKS)}")
+        if not hooks:
+            _report(plugin, "implements no hook; mark each with @theatrebench.hookimpl")
+
+    @cached_property
+    def problems(self) -> dict[str, Entry[Problem]]:
+        return self._collect("problem", Problem)
+
+    @cached_property
+    def methods(self) -> dict[tuple[str, str], Entry[Method]]:
+        """Keyed by problem and name."""
+        return self._collect("method", Method)
+
+    @cached_property
+    def suites(self) -> dict[str, Entry[Suite]]:
+        return self._collect("suite", Suite)
+
+    @cached_property
+    def experiments(self) -> dict[str, Entry[Experiment]]:
+        return self._collect("experiment", Experiment)
+
+    def commands(self, reserved: Iterable[str]) -> dict[str, Entry[Any]]:
+        import click
+
+        return self._collect("command", click.Command, frozenset(reserved))
+
+    def problem(self, name: str) -> Entry[Problem]:
+        if name not in self.problems:
+            raise unknown("problem", name, self.problems)
+        return self.problems[name]
+
+    def methods_of(self, problem: str) -> dict[str, Entry[Method]]:
+        return {name: entry for (of, name), entry in self.methods.items() if of == problem}
+
+    def _collect(
+        self, kind: str, expected: type, reserved: frozenset[str] = frozenset()
+    ) -> dict[Any, Entry[Any]]:
+        entries: dict[Any, Entry[Any]] = {}
+        hook = getattr(self._manager.hook, f"theatrebench_{kind}s")
+        for implementation in hook.get_hookimpls():
+            plugin = self.plugins[int(implementation.plugin_name)]
+            try:
+                with quiet():
+                    specs = list(implementation.function() or [])
+            except (Exception, SystemExit) as error:
+                _report(plugin, f"failed in {hook.name}: {_locate(error)}")
+                continue
+            for spec in specs:
+                if not isinstance(spec, expected):
+                    _report(plugin, f"gave {spec!r} in {hook.name}, not a {expected.__name__}")
+                    continue
+                name = getattr(spec, "name", "")
+                key = (spec.problem, name) if isinstance(spec, Method) else name
+                if key in entries or key in reserved:
+                    owner = entries[key].plugin.source.name if key in entries else "theatrebench"
+                    _report(plugin, f"reuses the {kind} name {name!r}; the one of {owner} is kept")
+                else:
+                    entries[key] = Entry(spec, plugin)
+        return entries
+
+
+def _report(plugin: Plugin, fault: str) -> None:
+    if fault not in plugin.errors:
+        plugin.errors.append(fault)
+        _log.warning("plugin %s %s", plugin.source.name, fault)
+
+
+def _locate(error: BaseException) -> str:
+    ours = os.path.dirname(__file__) + os.sep
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith(("<", ours))
+    ]
+    return describe(error) + (
+        f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
+    )

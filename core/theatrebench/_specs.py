@@ -1,0 +1,163 @@
+"""What plugins hand to the platform, and what the platform hands to a method."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from importlib import import_module
+from operator import attrgetter
+from typing import Any, Protocol
+
+_REFERENCE = re.compile(r"[\w.]+:[\w.]+")
+
+
+def resolve(target: Any) -> Any:
+    """The object that a "module:name" string stands for. Anything else is itself."""
+    if not isinstance(target, str):
+        return target
+    module, _, name = target.partition(":")
+    return attrgetter(name)(import_module(module))
+
+
+def _check_fields(spec: Any, required: Sequence[str], optional: Sequence[str] = ()) -> None:
+    kind = type(spec).__name__
+    if not isinstance(spec.name, str) or not spec.name.strip():
+        raise ValueError(f"a {kind} needs a name, not {spec.name!r}")
+    for name in ("problem", "description", "reference"):
+        if not isinstance(getattr(spec, name, ""), str):
+            raise TypeError(f"{kind} {spec.name!r}: {name} must be a string")
+    for name in (*required, *optional):
+        value = getattr(spec, name)
+        if value is None and name in optional:
+            continue
+        if not callable(value) and not (isinstance(value, str) and _REFERENCE.fullmatch(value)):
+            raise TypeError(
+                f"{kind} {spec.name!r}: {name} must be a callable or 'module:name', not {value!r}"
+            )
+
+
+class Run(Protocol):
+    """A method's view of its run. Times are seconds."""
+
+    @property
+    def seed(self) -> int: ...
+
+    @property
+    def threads(self) -> int: ...
+
+    @property
+    def time_limit(self) -> float: ...
+
+    @property
+    def elapsed(self) -> float: ...
+
+    @property
+    def remaining(self) -> float: ...
+
+    def submit(self, solution: Any) -> None:
+        """Hand in a solution. The best one that the evaluator accepts stands."""
+
+    def submit_bound(self, value: float) -> None:
+        """Claim a lower bound on the problem's own objective; `math.inf` claims infeasibility."""
+
+    def note(self, **figures: Any) -> None:
+        """Record other figures. A later note replaces an earlier one of the same name."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """An algorithm, called as `solve(instance, run, **params)`.
+
+    `warm_up()` runs once, off the clock. `check_params(params)` may raise ValueError to refuse
+    parameters before anything runs. `versions(params)` names whatever else the result depends on,
+    such as an external solver or a data file; a change there is a new run. `deterministic` claims
+    that one seed gives one result whenever the method ends before its time limit.
+    """
+
+    name: str
+    problem: str
+    solve: Callable[..., Any] | str
+    params: Mapping[str, Any] = field(default_factory=dict)
+    description: str = ""
+    reference: str = ""
+    warm_up: Callable[[], object] | str | None = None
+    _: KW_ONLY
+    check_params: Callable[[Mapping[str, Any]], object] | str | None = None
+    versions: Callable[[Mapping[str, Any]], Mapping[str, str]] | str | None = None
+    deterministic: bool = False
+
+    def __post_init__(self) -> None:
+        _check_fields(self, ["solve"], ["warm_up", "check_params", "versions"])
+        try:
+            json.dumps(dict(self.params), allow_nan=False, sort_keys=True)
+        except (TypeError, ValueError) as error:
+            raise TypeError(f"Method {self.name!r}: params must be JSON values: {error}") from None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """An evaluator's verdict: an objective, or the rules broken, in plain words."""
+
+    objective: float | None = None
+    violations: Sequence[str] = ()
+    metrics: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A file format and its evaluator, `evaluate(instance, solution)`. Objectives are minimised.
+
+    `instance` is a subclass of `InstanceModel` and `solution` one of `Model`. `recognise(data)`
+    claims parsed files that have no `problem` field. `picture(instance, solution, figure)` draws
+    a solution on a Matplotlib figure.
+    """
+
+    name: str
+    instance: type | str
+    solution: type | str
+    evaluate: Callable[[Any, Any], Evaluation] | str
+    description: str = ""
+    _: KW_ONLY
+    recognise: Callable[[Mapping[str, Any]], bool] | str | None = None
+    picture: Callable[[Any, Any, Any], object] | str | None = None
+
+    def __post_init__(self) -> None:
+        _check_fields(self, ["instance", "solution", "evaluate"], ["recognise", "picture"])
+
+
+@dataclass(frozen=True)
+class Suite:
+    """A fixed set of instances. `instances()` yields models, dicts or paths of files.
+
+    `generator(seed, **params)` makes one more instance of the same family. `best_known()` maps
+    instance names to dicts with an `objective`, and optionally a `bound` and a `digest`.
+    """
+
+    name: str
+    problem: str
+    instances: Callable[[], Iterable[Any]] | str
+    description: str = ""
+    reference: str = ""
+    _: KW_ONLY
+    generator: Callable[..., Any] | str | None = None
+    best_known: Callable[[], Mapping[str, Mapping[str, Any]]] | str | None = None
+
+    def __post_init__(self) -> None:
+        _check_fields(self, ["instances"], ["generator", "best_known"])
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A named grid. `settings` is an experiment file, or a dict with the keys of one."""
+
+    name: str
+    settings: Mapping[str, Any] | str | os.PathLike[str]
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        _check_fields(self, [])

@@ -1,0 +1,1 @@
+"""The built-in problems. Each subpackage offers `Instance`, `Solution` and `evaluate`."""

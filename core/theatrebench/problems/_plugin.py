@@ -1,0 +1,24 @@
+"""Registers the built-in problems, as any plugin would."""
+
+from typing import Any
+
+from theatrebench import Problem, hookimpl
+
+
+def _problem(name: str, description: str, **extras: Any) -> Problem:
+    package = f"theatrebench.problems.{name.replace('-', '_')}"
+    return Problem(
+        name,
+        instance=f"{package}:Instance",
+        solution=f"{package}:Solution",
+        evaluate=f"{package}:evaluate",
+        description=description,
+        **extras,
+    )
+
+
+@hookimpl
+def theatrebench_problems() -> list[Problem]:
+    return [
+        _problem("case-planning", "Which case goes into which block, with random emergencies"),
+    ]

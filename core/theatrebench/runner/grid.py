@@ -1,0 +1,143 @@
+"""Turning settings into the runs that they ask for. Every error shows before anything runs."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from theatrebench._errors import InputError, describe, unknown
+from theatrebench._instances import Member, select, without_copies
+from theatrebench._params import Choice, expand, parse_choice
+from theatrebench._plugins import quiet
+from theatrebench._registry import Entry, Registry
+from theatrebench._settings import MAX_RUNS, GridSettings, MethodSettings
+from theatrebench._specs import Method, resolve
+from theatrebench.runner.fingerprint import code_of, versions_of
+from theatrebench.runner.task import Limits, Task, Variant
+
+_log = logging.getLogger("theatrebench")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Instances of one problem, times variants, times seeds. Tasks are made only on demand."""
+
+    members: Sequence[Member]
+    variants: Sequence[Variant]
+    seeds: int
+    limits: Limits
+
+    def __len__(self) -> int:
+        return len(self.members) * len(self.variants) * self.seeds
+
+    def __getitem__(self, index: int) -> Task:
+        rest, seed = divmod(index, self.seeds)
+        member, variant = divmod(rest, len(self.variants))
+        return Task(self.members[member], self.variants[variant], seed, self.limits)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "instances": [[member.suite, member.name, member.digest] for member in self.members],
+            "variants": [variant.id for variant in self.variants],
+            "seeds": self.seeds,
+            **vars(self.limits),
+        }
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a setting was written: the start of its errors, and the folder of its paths."""
+
+    prefix: str = ""
+    folder: Path = Path()
+
+    def error(self, field: str, index: int, error: InputError) -> InputError:
+        return InputError(f"{self.prefix}{field}[{index}]: {error}") if self.prefix else error
+
+
+def limits_of(settings: GridSettings) -> Limits:
+    return Limits(settings.time_limit, settings.memory_limit, settings.threads)
+
+
+def plan(
+    registry: Registry, settings: GridSettings, origins: Mapping[str, Origin]
+) -> Iterator[Grid]:
+    members: list[Member] = []
+    for index, selector in enumerate(settings.instances):
+        try:
+            members += select(registry, selector, origins["instances"].folder)
+        except InputError as error:
+            raise origins["instances"].error("instances", index, error) from None
+    members = without_copies(members)
+    problems = list(dict.fromkeys(member.problem for member in members))
+    variants: list[Variant] = []
+    for index, chosen in enumerate(settings.methods or _every_method(registry, problems)):
+        try:
+            variants += variants_of(registry, chosen, problems)
+        except InputError as error:
+            raise origins["methods"].error("methods", index, error) from None
+    for problem in problems:
+        grid = Grid(
+            [member for member in members if member.problem == problem],
+            list({v.id: v for v in variants if v.problem == problem}.values()),
+            settings.seeds,
+            limits_of(settings),
+        )
+        if len(grid) > MAX_RUNS:
+            raise InputError(f"a grid of {len(grid):,} runs is over the limit of {MAX_RUNS:,}")
+        if grid.variants:
+            yield grid
+        else:
+            _log.warning("no method is chosen for %s, so its instances are left out", problem)
+
+
+def _every_method(registry: Registry, problems: Sequence[str]) -> list[MethodSettings]:
+    names = dict.fromkeys(name for problem, name in registry.methods if problem in problems)
+    if not names:
+        raise InputError(f"no method is installed for {' or '.join(problems)}")
+    return [MethodSettings(name=name) for name in names]
+
+
+def variants_of(
+    registry: Registry, chosen: MethodSettings, problems: Sequence[str]
+) -> list[Variant]:
+    typed = parse_choice(chosen.name, {name for _, name in registry.methods})
+    listed = {key: v if isinstance(v, list | tuple) else [v] for key, v in chosen.params.items()}
+    choice = Choice(typed.name, {**typed.values, **listed})
+    entries = [
+        registry.methods[p, choice.name] for p in problems if (p, choice.name) in registry.methods
+    ]
+    if not entries:
+        if others := [problem for problem, name in registry.methods if name == choice.name]:
+            raise InputError(
+                f"method {choice.name!r} solves {' and '.join(others)}, not {' or '.join(problems)}"
+            )
+        raise unknown("method", choice.name, (n for p, n in registry.methods if p in problems))
+    return [variant for entry in entries for variant in _variants(registry, entry, choice)]
+
+
+def _variants(registry: Registry, entry: Entry[Method], choice: Choice) -> Iterator[Variant]:
+    method = entry.spec
+    code = code_of(entry)
+    for params in expand(choice, method.params):
+        try:
+            with quiet():
+                if method.check_params:
+                    resolve(method.check_params)(params)
+                versions = versions_of(method, params, code)
+        except Exception as error:
+            cause = str(error) if isinstance(error, ValueError) else describe(error)
+            raise InputError(f"{method.name}: {cause}") from None
+        yield Variant(
+            problem=method.problem,
+            method=method.name,
+            params=params,
+            defaults=dict(method.params),
+            code=code.digest,
+            versions=versions,
+            description=method.description,
+            reference=method.reference,
+            plugin=vars(entry.plugin.source),
+            problem_plugin=vars(registry.problem(method.problem).plugin.source),
+        )

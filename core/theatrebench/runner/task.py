@@ -1,0 +1,113 @@
+"""One run as the runner orders it, and as a supervisor reports it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from theatrebench._instances import Member
+from theatrebench._json import digest_of
+from theatrebench._params import label_of
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float
+    memory_limit_mb: int
+    threads: int
+
+    @property
+    def grace(self) -> float:
+        """Seconds past the limit in which a method may still hand in what it has."""
+        return min(2.0, 0.25 + 0.05 * self.time_limit)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with its parameters resolved and its code pinned."""
+
+    problem: str
+    method: str
+    params: Mapping[str, Any]
+    defaults: Mapping[str, Any]
+    code: str
+    versions: Mapping[str, str]
+    description: str
+    reference: str
+    plugin: Mapping[str, Any]
+    problem_plugin: Mapping[str, Any]
+
+    @cached_property
+    def id(self) -> str:
+        return variant_id(self.problem, self.method, self.params, self.code, self.versions)
+
+    @cached_property
+    def label(self) -> str:
+        return label_of(self.method, self.params, self.defaults)
+
+
+def variant_id(
+    problem: str, method: str, params: Mapping[str, Any], code: str, versions: Mapping[str, str]
+) -> str:
+    return digest_of([problem, method, params, code, versions])
+
+
+def run_id(digest: str, variant: str, seed: int, limits: Limits) -> str:
+    budget = [float(limits.time_limit), limits.memory_limit_mb, limits.threads]
+    return digest_of([digest, variant, seed, *budget])
+
+
+@dataclass(frozen=True)
+class Task:
+    member: Member
+    variant: Variant
+    seed: int
+    limits: Limits
+
+    @cached_property
+    def id(self) -> str:
+        return run_id(self.member.digest, self.variant.id, self.seed, self.limits)
+
+    def to_message(self) -> dict[str, Any]:
+        variant = {name: getattr(self.variant, name) for name in Variant.__dataclass_fields__}
+        parts = {"member": vars(self.member), "variant": variant, "limits": vars(self.limits)}
+        return parts | {"seed": self.seed}
+
+    @classmethod
+    def from_message(cls, message: Mapping[str, Any]) -> "Task":
+        member, variant = Member(**message["member"]), Variant(**message["variant"])
+        return cls(member, variant, message["seed"], Limits(**message["limits"]))
+
+
+@dataclass
+class Outcome:
+    status: str = "unsolved"
+    exit: str = "error"
+    objective: float | None = None
+    bound: float | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    peak_memory_mb: float = 0.0
+    message: str = ""
+    submissions: int = 0
+    rejected: int = 0
+    metrics: Mapping[str, Any] = field(default_factory=dict)
+    notes: Mapping[str, Any] = field(default_factory=dict)
+    trajectory: list[list[float]] = field(default_factory=list)
+    bound_trajectory: list[list[float]] = field(default_factory=list)
+    solution: str | None = None
+    log: str = ""
+    traceback: str = ""
+    machine: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class NotRun:
+    """The platform could not carry out a run. It is never stored, and counts against nobody."""
+
+    reason: str
+    whole_method: bool = False
+
+
+def result_from(message: Mapping[str, Any]) -> Outcome | NotRun:
+    return NotRun(**message) if "reason" in message else Outcome(**message)

@@ -1,0 +1,138 @@
+"""Watching one child from its start to its end, and holding it to its limits."""
+
+import select
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from theatrebench._units import format_megabytes
+from theatrebench.runner import processes
+from theatrebench.runner.channel import Channel, Closed
+from theatrebench.runner.inbox import Inbox
+from theatrebench.runner.pipes import CappedLog, Pipe
+from theatrebench.runner.task import Limits, Outcome
+
+MEMORY_INTERVAL = 0.02
+# A method can stop its warm server, which then never reports the child's end.
+_PATIENCE_AFTER_KILL = 10.0
+
+
+class RunnerGone(Exception):
+    """The runner has closed its end, so all that is left to do is to clean up."""
+
+
+@dataclass
+class Watch:
+    runner: Channel
+    server: Channel
+    server_pid: int
+    child: int
+    events: Pipe
+    output: Pipe
+    inbox: Inbox
+    limits: Limits
+
+    def __post_init__(self) -> None:
+        self._log = CappedLog()
+        self._forked_at = time.monotonic()
+        self._killed: dict[str, Any] | None = None
+        self._peak_memory_mb = 0.0
+        self.server_lost = False
+
+    @property
+    def _elapsed(self) -> float:
+        return time.monotonic() - (self.inbox.start or self._forked_at)
+
+    def until_end(self) -> Outcome:
+        try:
+            usage = self._wait()
+        except Closed:
+            self.server_lost = True
+            processes.kill_group(self.child)
+            usage = {}
+        ended = {"seconds": self._elapsed}
+        # Bounded, because a process that could not be ended may still be writing.
+        for _ in range(64):
+            if not self._read_events() + self._read_output():
+                break
+        while self.inbox.evaluate_next():
+            if select.select([self.runner], [], [], 0)[0]:
+                raise RunnerGone
+        return self._outcome(ended | self._ending(usage), usage)
+
+    def _wait(self) -> dict[str, Any]:
+        gauge = processes.MemoryGauge(self.server_pid)
+        cutoff = self.limits.time_limit + self.limits.grace
+        next_reading = MEMORY_INTERVAL
+        while True:
+            sources: list[Any] = [self.runner, self.server, self.output]
+            if self.inbox.overflowing:
+                self.inbox.evaluate_next()
+                patience = 0.0
+            else:
+                sources.append(self.events)
+                patience = (
+                    MEMORY_INTERVAL if self._killed else min(cutoff, next_reading) - self._elapsed
+                )
+            ready = select.select(sources, [], [], max(0.0, patience))[0]
+            if self.runner in ready:
+                raise RunnerGone
+            if self.events in ready:
+                self._read_events()
+            if self.output in ready:
+                self._read_output()
+            if self.server in ready:
+                return dict(self.server.receive())
+            if self._killed:
+                if self._elapsed > self._killed["seconds"] + _PATIENCE_AFTER_KILL:
+                    raise Closed
+            elif self._elapsed >= cutoff:
+                self._kill({"exit": "timeout"})
+            elif self._elapsed >= next_reading:
+                self._measure(gauge)
+                next_reading = self._elapsed + MEMORY_INTERVAL
+
+    def _read_events(self) -> int:
+        data = self.events.read()
+        self.inbox.feed(data, time.monotonic())
+        return len(data)
+
+    def _read_output(self) -> int:
+        data = self.output.read()
+        self._log.add(data)
+        return len(data)
+
+    def _measure(self, gauge: processes.MemoryGauge) -> None:
+        megabytes = gauge.megabytes(self.limits.memory_limit_mb)
+        self._peak_memory_mb = max(self._peak_memory_mb, megabytes)
+        if megabytes > self.limits.memory_limit_mb:
+            self._kill(self._out_of_memory())
+
+    def _out_of_memory(self) -> dict[str, Any]:
+        limit = format_megabytes(self.limits.memory_limit_mb)
+        return {"exit": "out_of_memory", "message": f"went over the memory limit of {limit}"}
+
+    def _kill(self, ending: dict[str, Any]) -> None:
+        self._killed = ending | {"seconds": self._elapsed}
+        processes.kill_group(self.child)
+
+    def _ending(self, usage: dict[str, Any]) -> dict[str, Any]:
+        ending = self.inbox.ending or self._killed or {}
+        self._peak_memory_mb = max(self._peak_memory_mb, usage.get("peak_memory_mb", 0.0))
+        # A spike between two readings shows only in the kernel's own high-water mark.
+        if self._peak_memory_mb > self.limits.memory_limit_mb:
+            return ending | self._out_of_memory()
+        if ending:
+            return ending
+        how = processes.describe_exit(usage["code"]) if usage else "lost its parent"
+        return {"exit": "error", "message": f"the process {how} before the method returned"}
+
+    def _outcome(self, ending: dict[str, Any], usage: dict[str, Any]) -> Outcome:
+        outcome = self.inbox.outcome()
+        outcome.exit, outcome.traceback = ending["exit"], ending.get("traceback", "")
+        outcome.seconds = round(ending["seconds"], 6)
+        outcome.cpu_seconds = round(usage.get("cpu_seconds", 0.0), 6)
+        outcome.peak_memory_mb = round(self._peak_memory_mb, 1)
+        outcome.log = self._log.text()
+        outcome.message = "; ".join(filter(None, [ending.get("message"), outcome.message]))
+        return outcome

@@ -1,0 +1,1 @@
+"""Private. The results database; docs/database.md describes its tables."""
