@@ -1,0 +1,1 @@
+"""Private. The built-in methods, which are reached by name through the registry."""

@@ -1,0 +1,9 @@
+"""Registers the built-in methods, as any plugin would."""
+
+from theatrebench import Method, hookimpl
+from theatrebench_methods.case_planning import catalogue as case_planning
+
+
+@hookimpl
+def theatrebench_methods() -> list[Method]:
+    return [*case_planning.METHODS]

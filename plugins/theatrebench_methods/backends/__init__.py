@@ -1,0 +1,1 @@
+"""The only code that drives HiGHS, SCIP and CP-SAT."""
