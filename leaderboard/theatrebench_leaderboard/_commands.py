@@ -1,0 +1,55 @@
+"""The `report` command."""
+
+from typing import Any
+
+import click
+
+from theatrebench import _options
+
+
+def _selection(command: _options.F) -> _options.F:
+    for option in (
+        _options.plugin,
+        click.option("--all-versions", is_flag=True, help="Also rank a method's older code."),
+        click.option("--across-budgets", is_flag=True, help="Rank different budgets together."),
+        click.option("--threads", type=int, help="Only runs with this many threads."),
+        click.option("--memory-limit", metavar="SIZE", help="Only runs with this memory limit."),
+        click.option("--time-limit", metavar="TIME", help="Only runs with this time limit."),
+        click.option("-m", "--method", "methods", multiple=True, help="Only this method."),
+        click.option("--suite", "suites", multiple=True, metavar="NAME", help="Only this suite."),
+        _options.experiment,
+        _options.db,
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.option(
+    "--format",
+    type=click.Choice(["table", "markdown", "latex", "csv", "json"]),
+    default="table",
+    show_default=True,
+)
+@_selection
+@click.option("--per-instance", is_flag=True, help="A row for each instance.")
+@click.option("--by", multiple=True, metavar="TAG", help="Group the instances by a tag.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="NAME[:HOW]",
+    help="Add a score, a field of the runs, a metric or a note.",
+)
+@click.option("--scores/--no-scores", "with_scores", default=True, help="Show the usual columns.")
+@click.option("--baseline", metavar="METHOD", help="Compare each method with this one.")
+@click.option("--statistics", is_flag=True, help="Add significance tests and intervals.")
+@_options.output
+def report(output: str | None, **options: Any) -> None:
+    """Compare the stored runs."""
+    from theatrebench_leaderboard._report import report
+
+    _options.emit(report(**options), output)
+
+
+COMMANDS = [report]

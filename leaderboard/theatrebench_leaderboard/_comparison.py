@@ -1,0 +1,90 @@
+"""What one table compares: some methods, on the instances of one suite, under one budget."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from theatrebench._units import format_megabytes
+
+
+class Budget(NamedTuple):
+    time_limit: float
+    threads: int
+    memory_limit_mb: int
+
+    def parts(self) -> list[str]:
+        threads = f"{self.threads} thread{'s' * (self.threads != 1)}"
+        return [f"{self.time_limit:g} s", threads, format_megabytes(self.memory_limit_mb)]
+
+    def __str__(self) -> str:
+        return ", ".join(self.parts())
+
+
+class StoredRun(NamedTuple):
+    """A refuted run has no bound and is not optimal: its claim counts for nothing."""
+
+    id: str
+    seed: int
+    objective: float | None
+    bound: float | None = None
+    status: str = "feasible"
+    exit: str = "finished"
+    refuted: bool = False
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    peak_memory_mb: float | None = None
+    rejected: int = 0
+    primal_integral: float | None = None
+    machine: str = ""
+    figures: Mapping[str, Any] = {}
+
+
+@dataclass
+class Instance:
+    """`best` is the reference for gaps; `best_known` is the value that its suite ships."""
+
+    name: str
+    digest: str | None
+    tags: Mapping[str, Any] = field(default_factory=dict)
+    best: float | None = None
+    best_known: float | None = None
+    best_bound: float | None = None
+
+    @property
+    def key(self) -> str:
+        return self.digest or self.name
+
+
+@dataclass
+class Entrant:
+    """A method with one set of parameters, one version of its code and one budget."""
+
+    label: str
+    method: str
+    variant: Mapping[str, Any]
+    budget: Budget | None
+    seeds: int
+    runs: dict[str, list[StoredRun]]
+
+    @property
+    def reported(self) -> bool:
+        return self.budget is None
+
+
+@dataclass
+class Comparison:
+    problem: str
+    suite: str
+    instances: list[Instance]
+    entrants: list[Entrant]
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def budgets(self) -> list[Budget]:
+        return sorted({entrant.budget for entrant in self.entrants if entrant.budget})
+
+    @property
+    def title(self) -> str:
+        budget = str(self.budgets[0]) if len(self.budgets) == 1 else "mixed budgets"
+        details = [self.problem, budget if self.budgets else "reported results"]
+        return f"{self.suite} ({', '.join(filter(None, details))})"

@@ -1,0 +1,50 @@
+"""What a reader must know about a table's figures, written under it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from theatrebench_leaderboard._comparison import Entrant
+from theatrebench_leaderboard._rows import Layout, Row, baseline_position
+from theatrebench_leaderboard._scores import Scored
+
+
+def remarks(scored: Scored, rows: Sequence[Row], layout: Layout) -> list[str]:
+    return [*scored.comparison.remarks, *_about_scores(scored, rows, layout)]
+
+
+def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterator[str]:
+    def having(key: str) -> str:
+        return ", ".join(row["method"] for row in rows if row[key])
+
+    entrants = scored.comparison.entrants
+    if (baseline := baseline_position(scored.comparison, layout.baseline)) is not None:
+        yield f"The ratio is of total objectives to those of {entrants[baseline].label}."
+    if len(seeds := sorted({entrant.seeds for entrant in entrants if not entrant.reported})) > 1:
+        yield f"Methods have from {seeds[0]} to {seeds[-1]} seeds, averaged within each instance."
+    if any(row["feasible"] < row["instances"] for row in rows):
+        yield "An instance without a solution ranks last, and counts as a gap of at least 100%."
+    if having("reported"):
+        yield "Results marked (reported) are copied from their source, not verified."
+    if names := having("refuted"):
+        yield f"A verified solution refutes a bound or an infeasibility claim of {names}."
+    if names := having("records"):
+        yield f"New record: {names} beat a best-known value."
+    if greedy := [entrant.label for entrant in entrants if _oversteps_threads(entrant)]:
+        yield f"More CPU time was used than the threads allow by {', '.join(greedy)}."
+    for entrant in entrants:
+        if run := _first_trouble(entrant):
+            yield f"See why {entrant.label} went wrong: theatrebench show {run}"
+
+
+def _runs(entrant: Entrant) -> Iterator[Any]:
+    return (run for found in entrant.runs.values() for run in found if run.id)
+
+
+def _oversteps_threads(entrant: Entrant) -> bool:
+    threads = entrant.budget.threads if entrant.budget else 1
+    return any(run.cpu_seconds > 1.25 * threads * run.seconds + 0.25 for run in _runs(entrant))
+
+
+def _first_trouble(entrant: Entrant) -> str | None:
+    troubled = (r.id for r in _runs(entrant) if r.rejected or r.exit in ("error", "out_of_memory"))
+    return min(troubled, default=None)

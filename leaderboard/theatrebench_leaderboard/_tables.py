@@ -1,0 +1,207 @@
+"""Laying rows out as tables for people, whatever the format."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from theatrebench._display import count_of
+from theatrebench_leaderboard._measures import same
+from theatrebench_leaderboard._remarks import remarks
+from theatrebench_leaderboard._rows import Layout, Row, groups, instance_rows, summary_rows
+from theatrebench_leaderboard._scores import Scored
+
+BLANK = "-"
+HEADINGS = {
+    "mean_gap": "gap %",
+    "gap": "gap %",
+    "certified_gap": "certified %",
+    "mean_rank": "rank",
+    "seconds": "time s",
+    "primal_integral": "integral %",
+    "not_run": "not run",
+    "baseline_ratio": "ratio",
+}
+
+_WHEN_ANY = (
+    "infeasible",
+    "failed",
+    "unsupported",
+    "not_run",
+    "refuted",
+    "errors",
+    "rejected",
+    "records",
+)
+_HIGHER_IS_BETTER = ("feasible", "optimal", "wins", "bound")
+_LOWER_IS_BETTER = (
+    *("mean_gap", "gap", "certified_gap", "mean_rank", "rank", "seconds", "primal_integral"),
+    *("objective", "baseline_ratio"),
+)
+_DECIMALS = {"mean_rank": 2, "rank": 1, "seconds": 2, "primal_integral": 2, "baseline_ratio": 4}
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    best: bool = False
+    value: float | None = None
+
+
+@dataclass
+class Table:
+    """The first column holds names, and the others figures."""
+
+    title: str
+    header: list[str]
+    rows: list[list[Text]]
+    remarks: list[str] = field(default_factory=list)
+
+
+def tables_of(scored: Scored, layout: Layout) -> Iterator[Table]:
+    if layout.per_instance:
+        yield from _instance_tables(scored, layout)
+    elif layout.by:
+        yield from _group_tables(scored, layout)
+    else:
+        rows = summary_rows(scored, layout)
+        yield summary_table(scored, layout, rows)
+        if layout.statistics:
+            yield statistics_table(scored, ranked(rows))
+
+
+def ranked(rows: list[Row]) -> list[Row]:
+    return sorted(
+        rows, key=lambda r: (r["mean_rank"], math.inf if r["mean_gap"] is None else r["mean_gap"])
+    )
+
+
+def name_of(row: Row) -> str:
+    return f"{row['method']} (reported)" if row["reported"] else str(row["method"])
+
+
+def _title(scored: Scored, layout: Layout, shown: str = "") -> str:
+    count = count_of(len(scored.comparison.instances), "instance")
+    subject = f"{scored.comparison.title}, {count}{shown and f': {shown}'}"
+    return f"{layout.title}. {subject}" if layout.title else subject
+
+
+def summary_table(scored: Scored, layout: Layout, rows: list[Row]) -> Table:
+    noted = remarks(scored, rows, layout)
+    keys = ["feasible", *(key for key in _WHEN_ANY if any(row[key] for row in rows))]
+    if layout.with_scores:
+        rows = ranked(rows)
+        scores = ["mean_gap", "certified_gap", "mean_rank", "wins", "seconds", "primal_integral"]
+        keys.insert(1, "optimal")
+        keys += [key for key in scores if any(row[key] is not None for row in rows)]
+    if "better" in rows[0]:
+        keys += ["baseline_ratio", "better", "equal", "worse"]
+    keys = list(dict.fromkeys([*keys, *(column.key for column in layout.columns)]))
+    columns = [figures(key, [row[key] for row in rows]) for key in keys]
+    body = [[Text(name_of(row)), *cells] for row, *cells in zip(rows, *columns, strict=True)]
+    return Table(_title(scored, layout), ["method", *map(_heading, keys)], body, noted)
+
+
+def _instance_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
+    rows = list(instance_rows(scored, layout))
+    width = len(scored.comparison.entrants)
+    default = "baseline_ratio" if "baseline_ratio" in rows[0] else "objective"
+    noted = remarks(scored, summary_rows(scored, Layout()), layout)
+    for key in [column.key for column in layout.columns] or [default]:
+        body = []
+        for start in range(0, len(rows), width):
+            line = rows[start : start + width]
+            cells = figures(key, [row[key] for row in line])
+            marked = [_marked(cell, row, key) for cell, row in zip(cells, line, strict=True)]
+            body.append([Text(line[0]["instance"]), *marked])
+        header = ["instance", *map(name_of, rows[:width])]
+        proved = key == "objective" and any(row["optimal"] for row in rows)
+        legend = ["* proved optimal"] if proved else []
+        yield Table(_title(scored, layout, _heading(key)), header, body, [*legend, *noted])
+
+
+def _marked(cell: Text, row: Row, key: str) -> Text:
+    text = cell.text
+    if row["outcome"] != "feasible":
+        outcome = row["outcome"].replace("_", " ")
+        text = outcome if text == BLANK else f"{text} ({outcome})"
+    text += "*" * (row["optimal"] and key == "objective")
+    text += " (refuted)" * row["refuted"] + " (record)" * row["record"]
+    return replace(cell, text=text)
+
+
+def _group_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
+    found = [(f"{tag}={_word(value)}", group) for tag, value, group in groups(scored, layout.by)]
+    if layout.statistics:
+        for name, group in found:
+            title = ". ".join(filter(None, [layout.title, name]))
+            yield from tables_of(group, replace(layout, by=(), title=title))
+        return
+    overall = summary_rows(scored, layout)
+    grouped = [summary_rows(group, layout) for _, group in found]
+    default = "baseline_ratio" if "better" in overall[0] else "mean_gap"
+    for key in [column.key for column in layout.columns] or [default]:
+        columns = [figures(key, [row[key] for row in rows]) for rows in (*grouped, overall)]
+        body = [[Text(name_of(row)), *cells] for row, *cells in zip(overall, *columns, strict=True)]
+        header = ["method", *(name for name, _ in found), "all"]
+        yield Table(
+            _title(scored, layout, _heading(key)), header, body, remarks(scored, overall, layout)
+        )
+
+
+def statistics_table(scored: Scored, rows: list[Row]) -> Table:
+    header = ["method", "gap % from", "to", *(f"vs {number}" for number in range(1, len(rows)))]
+    body = []
+    for number, row in enumerate(rows, 1):
+        interval = [Text(number_text(row[key], 3)) for key in ("gap_low", "gap_high")]
+        tests = [_p_value(row["wilcoxon_p"][other["method"]]) for other in rows[: number - 1]]
+        blanks = [Text("")] * (len(rows) - number)
+        body.append([Text(f"{number}. {name_of(row)}"), *interval, *tests, *blanks])
+    legend = [
+        f"Friedman test over all methods, p: {_p_value(rows[0]['friedman_p']).text}.",
+        "95% bootstrap intervals of the mean gap; p of Wilcoxon tests with Holm's correction.",
+    ]
+    return Table(_title(scored, Layout(), "statistics"), header, body, legend)
+
+
+def _p_value(p: float | str) -> Text:
+    return Text(p if isinstance(p, str) else "<0.001" if p < 0.001 else f"{p:.3f}")
+
+
+def _heading(key: str) -> str:
+    name, colon, way = key.rpartition(":")
+    return f"{HEADINGS.get(name, name)} ({way})" if colon else HEADINGS.get(key, key)
+
+
+def _word(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def figures(key: str, values: Sequence[Any]) -> list[Text]:
+    """Comparable values, to the same number of decimals, with the best marked."""
+    name = key.partition(":")[0]
+    numbers = [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
+    choose = max if name in _HIGHER_IS_BETTER else min if name in _LOWER_IS_BETTER else None
+    contested = choose and numbers and not (len(numbers) == len(values) and len(set(numbers)) == 1)
+    best = choose(numbers) if choose and contested else None
+    if name.endswith("gap"):
+        decimals = 3
+    elif name in _DECIMALS:
+        decimals = _DECIMALS[name]
+    elif all(float(number).is_integer() for number in numbers):
+        decimals = 0
+    else:
+        decimals = 2 if max(map(abs, numbers)) >= 100 else 4
+    return [
+        Text(number_text(value, decimals), best is not None and same(value, best), value)
+        if isinstance(value, int | float)
+        else Text(number_text(value, decimals))
+        for value in values
+    ]
+
+
+def number_text(value: Any, decimals: int) -> str:
+    if not isinstance(value, int | float):
+        return BLANK if value is None else _word(value)
+    return f"{value:z.{decimals}f}"
