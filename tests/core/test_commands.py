@@ -1,0 +1,85 @@
+import csv
+import io
+import json
+import os
+import pty
+import shutil
+import subprocess
+
+import theatrebench
+from support import COMMAND, EXAMPLES, ROOT, TINY, cli, cli_json, plugin_with, write
+from theatrebench._cli import main
+
+
+def test_solve_writes_what_check_reads_and_stores_nothing():
+    record = cli_json("solve", TINY, "-m", "release-date", "-o", "out/plan.json", "--json")
+    assert cli_json("check", TINY, "out/plan.json", "--json")["objective"] == record["objective"]
+    assert os.listdir() == ["out"]
+
+
+def test_check_exits_1_with_the_violations():
+    write("plan.json", {"assignment": {"c1": "b3"}})
+    assert (
+        "c1 is in block b3, where it may not go" in cli("check", TINY, "plan.json", status=1).stdout
+    )
+
+
+def test_an_experiment_file_finds_its_paths_and_yields_to_flags():
+    plugin_with("study/mine.py", "return plan", extra="params={'size': 1, 'fast': False}")
+    shutil.copytree(EXAMPLES / "case-planning", "study/weeks")
+    write(
+        "study/e.toml",
+        """
+        plugins = ["mine.py"]
+        instances = ["weeks"]
+        methods = [{ name = "mine:fast=yes", params = { size = [2, 3] } }]
+        seeds = 5
+        time_limit = "2m"
+        db = "study.db"
+        """,
+    )
+    frame = theatrebench.run("study/e.toml", seeds=2)
+    assert len(frame) == 4 * 2 * 2
+    assert {(p["size"], p["fast"]) for p in frame.params} == {(2, True), (3, True)}
+    assert set(zip(frame.suite, frame.time_limit, strict=True)) == {("weeks", 120)}
+    assert frame.equals(theatrebench.results("study/study.db", experiment="e"))
+
+
+def test_names_stay_text_in_exports_and_the_terminal():
+    write("a.json", json.loads(TINY.read_text()) | {"name": "=1+1\x1b[2J"})
+    plugin_with("mine.py", "print('\\x1b]0;title\\x07')\nreturn plan", name="@mine")
+    cli("run", "-i", "a.json", "-m", "@mine", "--plugin", "mine.py")
+    (row,) = csv.DictReader(io.StringIO(cli("export", "--format", "csv").stdout))
+    assert (row["instance"], row["method"]) == ("'=1+1\\x1b[2J", "'@mine")
+    assert cli_json("export")[0]["instance"] == "=1+1\x1b[2J"
+    assert "\\x1b]0;title\\x07" in cli("show", row["id"][:6]).stdout
+    assert "is a database" in cli("export", "-o", "results.db", status=2).stderr
+
+
+def test_too_many_jobs_are_not_silent():
+    result = cli("run", "-i", TINY, "-m", "release-date", "--jobs", "4096")
+    assert "4096 jobs x 1 threads exceed" in result.stderr
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left():
+    plugin_with("mine.py", "return plan")
+    ours, theirs = pty.openpty()
+    arguments = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py", "--seeds", "3"]
+    environment = os.environ | {"TERM": "xterm"}
+    subprocess.run([*COMMAND, *arguments], stderr=theirs, env=environment, check=True)
+    shown = os.read(ours, 2**16).decode()
+    assert "3/3" in shown
+    assert "0:00:00 left" in shown
+
+
+def test_the_version_is_printed():
+    assert cli("--version").stdout == f"theatrebench {theatrebench.__version__}\n"
+
+
+def test_every_command_and_flag_is_documented():
+    manual = (ROOT / "docs" / "commands.md").read_text()
+    for name in main.list_commands(None):
+        assert f"`{name}" in manual
+        for parameter in main.get_command(None, name).params:
+            flags = [flag for flag in parameter.opts + parameter.secondary_opts if flag[0] == "-"]
+            assert not flags or any(flag in manual for flag in flags), (name, flags)
