@@ -25,6 +25,10 @@ def theatrebench_suites() -> list[Suite]:
             *("lamiri-days", "case-planning", "lamiri", "days_suite", "pooled_days"),
             "10 weeks of pooled days, by the recipe of Lamiri et al. (2005)",
         ),
+        _suite(
+            *("lamiri-rooms", "case-planning", "lamiri", "rooms_suite", "rooms"),
+            "40 weeks with 3 to 12 rooms, after Lamiri et al. (2008)",
+        ),
     ]
 
 

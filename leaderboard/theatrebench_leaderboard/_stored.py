@@ -111,8 +111,8 @@ def _runs(
     condition, values = queries.within(grids)
     cursor = db.conn.execute(
         f"""SELECT variant, time_limit, threads, memory_limit_mb, digest, id, seed, objective,
-            bound, status, exit, seconds, cpu_seconds, peak_memory_mb, rejected, machine, trajectory,
-            {"metrics, notes" if figures else "NULL, NULL"}
+            bound, status, exit, seconds, cpu_seconds, peak_memory_mb, rejected, machine,
+            trajectory, {"metrics, notes" if figures else "NULL, NULL"}
         FROM runs LEFT JOIN outputs USING (id) WHERE {condition}""",
         values,
     )

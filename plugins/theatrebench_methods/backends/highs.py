@@ -14,6 +14,15 @@ from theatrebench_methods.backends.highs_options import new_highs
 from theatrebench_methods.backends.request import Request, Result
 
 _STATUS = highspy.HighsModelStatus
+_LEAN = {
+    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def matrices(model: Any) -> Any:
@@ -31,7 +40,12 @@ def solve(model: Any, request: Request) -> Result:
     if not form.columns:
         request.on_solution()
         return Result(pyo.value(objective), pyo.value(objective), proved=True)
-    highs = new_highs(threads=request.threads, random_seed=request.seed, mip_rel_gap=request.gap)
+    highs = new_highs(
+        threads=request.threads,
+        random_seed=request.seed,
+        mip_rel_gap=request.gap,
+        **(_LEAN if request.lean else {}),
+    )
     highs.passModel(_linear_program(form))
     if request.warm_start:
         given = [(i, v.value) for i, v in enumerate(form.columns) if v.value is not None]

@@ -30,11 +30,22 @@ def solve_model(
     seconds: float | None = None,
     gap: float = 1e-4,
     warm_start: bool = False,
+    lean: bool = False,
 ) -> Result:
-    """Leaves the best solution in the model. `warm_start` begins from its variables' values."""
+    """Leaves the best solution in the model. `warm_start` begins from its variables' values.
+
+    `lean` is for a small, tight model with a good start: no presolve and no costly heuristics.
+    """
     allowed = run.remaining if seconds is None else min(seconds, run.remaining)
     request = Request(
-        time.monotonic() + allowed, run.threads, run.seed, gap, warm_start, on_solution, on_bound
+        time.monotonic() + allowed,
+        run.threads,
+        run.seed,
+        gap,
+        warm_start,
+        lean,
+        on_solution,
+        on_bound,
     )
     if solver == "highs":
         result = highs.solve(model, request)

@@ -15,6 +15,7 @@ class Request:
     seed: int
     gap: float
     warm_start: bool
+    lean: bool
     on_solution: Callable[[], object]
     on_bound: Callable[[float], object] | None
 

@@ -77,6 +77,9 @@ def solve(model: Any, request: Request) -> Result:
     scip.attachEventHandlerCallback(load, [events.BESTSOLFOUND])
     if request.on_bound:
         scip.attachEventHandlerCallback(stream_bound, [events.DUALBOUNDIMPROVED])
+    if request.lean:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     scip.setParam("limits/time", request.seconds)
     scip.setParam("limits/gap", request.gap)
     scip.setParam("lp/threads", min(request.threads, 64))

@@ -12,11 +12,6 @@ from theatrebench.problems.case_planning import Case, Instance
 POSTPONED = -1
 
 
-def has_no_plan(instance: Instance) -> bool:
-    """Capacity is soft, so only a case with nowhere to go makes an instance infeasible."""
-    return any(not case.costs and case.postpone_cost is None for case in instance.cases)
-
-
 def assignment_model(instance: Instance) -> Any:
     """Has `assigned[case, block]`, `planned[block]` and the expression `case_cost`."""
     position = {block.id: index for index, block in enumerate(instance.blocks)}

@@ -8,6 +8,11 @@ LAMIRI_2005 = (
     "Saint-Étienne."
 )
 
+LAMIRI_2008 = (
+    "Lamiri, Xie and Zhang (2008). Column generation approach to operating theater planning with "
+    "elective and emergency patients. IIE Transactions."
+)
+
 _method = partial(method, "case-planning")
 
 METHODS = [
@@ -32,4 +37,18 @@ METHODS = [
         rules={"samples": at_least(1)},
         deterministic=True,
     ),
+    _method(
+        "column-generation",
+        "Column generation, diving and local improvement",
+        reference=LAMIRI_2008,
+        warms_up=True,
+    ),
+    _method(
+        "convex-milp",
+        "Ours: MILP with cuts under the exact expected cost; proves optima",
+        params={"solver": "highs"},
+        warms_up=True,
+    ),
+    _method("anneal", "Ours: simulated annealing", warms_up=True),
+    _method("hybrid", "Ours: column generation, annealing and recombination", warms_up=True),
 ]

@@ -8,13 +8,13 @@ from typing import Any
 import pyomo.environ as pyo
 
 from theatrebench import Run
-from theatrebench.problems.case_planning import Block, Instance
+from theatrebench.problems.case_planning import Block, Instance, Solution, evaluate
 from theatrebench_methods.backends.milp import solve_model
 from theatrebench_methods.case_planning.assignment_model import (
     assignment_model,
-    has_no_plan,
     plan_in,
 )
+from theatrebench_methods.case_planning.feasibility import has_no_plan
 
 
 def solve_scenarios(
@@ -39,6 +39,9 @@ def solve_scenarios(
     result = solve_model(model, run, solver, submit)
     # The bound holds for these scenarios, not for the problem.
     run.note(estimated_bound=result.bound, model_solved=result.proved)
+    if result.objective is not None:
+        # The paper reports the program's last plan, which an earlier incumbent can beat by luck.
+        run.note(last_plan_cost=evaluate(instance, Solution(**plan_in(model, instance))).objective)
 
 
 def _block_cost(model: Any, planned: Any, block: Block, scenarios: Sequence[float]) -> Any:
