@@ -29,6 +29,10 @@ def theatrebench_suites() -> list[Suite]:
             *("lamiri-rooms", "case-planning", "lamiri", "rooms_suite", "rooms"),
             "40 weeks with 3 to 12 rooms, after Lamiri et al. (2008)",
         ),
+        _suite(
+            *("belien", "master-schedule", "belien", "suite", "cycle"),
+            "384 weekly cycles, the design of Beliën and Demeulemeester (2004)",
+        ),
     ]
 
 

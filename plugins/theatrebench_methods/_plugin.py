@@ -2,8 +2,9 @@
 
 from theatrebench import Method, hookimpl
 from theatrebench_methods.case_planning import catalogue as case_planning
+from theatrebench_methods.master_schedule import catalogue as master_schedule
 
 
 @hookimpl
 def theatrebench_methods() -> list[Method]:
-    return [*case_planning.METHODS]
+    return [*case_planning.METHODS, *master_schedule.METHODS]

@@ -9,6 +9,7 @@ from theatrebench._registry import Registry
 CHECKSUMS = {
     "lamiri-days": (10, "795e2a66b5e0cb58"),
     "lamiri-rooms": (40, "9b65753ad82e2781"),
+    "belien": (384, "e0f8042da0387676"),
 }
 
 

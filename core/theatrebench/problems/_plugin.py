@@ -21,4 +21,5 @@ def _problem(name: str, description: str, **extras: Any) -> Problem:
 def theatrebench_problems() -> list[Problem]:
     return [
         _problem("case-planning", "Which case goes into which block, with random emergencies"),
+        _problem("master-schedule", "Which surgeon gets which blocks of a cycle, given the beds"),
     ]

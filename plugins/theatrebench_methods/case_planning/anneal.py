@@ -14,7 +14,7 @@ from theatrebench_methods.case_planning.planning import small_example
 from theatrebench_methods.compiled import generator
 
 # Temperatures, as shares of what it costs to disturb a plan.
-HOT, COLD = 0.03, 0.001
+HOT, COLD = 0.03, 0.0003
 # Short rounds give good plans early; the last has most of the time.
 ROUNDS = (0.002, 0.018, 0.08, 0.9)
 

@@ -21,6 +21,7 @@ from theatrebench_methods.case_planning.annealer import Annealer, temperature_sc
 from theatrebench_methods.case_planning.convex_model import ConvexModel, spreading
 from theatrebench_methods.case_planning.feasibility import has_no_plan
 from theatrebench_methods.case_planning.incumbent import PROOF_GAP, Incumbent
+from theatrebench_methods.case_planning.local_search import descended
 from theatrebench_methods.case_planning.master import master_around
 from theatrebench_methods.case_planning.patterns import Formulation
 from theatrebench_methods.case_planning.planning import small_example
@@ -28,7 +29,7 @@ from theatrebench_methods.case_planning.pricing import cost_of_forcing
 from theatrebench_methods.compiled import Flags, Ints, generator
 
 # Starting temperatures for polishing a plan, as shares of what it costs to disturb one.
-POLISHING = (0.005, 0.01, 0.02, 0.04)
+POLISHING = (0.005, 0.01, 0.02, 0.002)
 MOST_MILP_CHOICES = 8_000
 
 
@@ -84,9 +85,9 @@ class _Hybrid:
         self._duals, self._lowest, self._column_bound = master.duals, master.lowest, master.bound
         run.note(column_bound=master.bound, relaxation_seconds=run.elapsed)
         if not incumbent.proved:
-            self._polish(
-                master.dive(0.25 * run.remaining, 10 * gap), POLISHING[1], self._round_seconds
-            )
+            dived = descended(incumbent.planning, master.dive(0.25 * run.remaining, gap))
+            incumbent.offer(dived)
+            self._polish(dived, POLISHING[1], self._round_seconds)
 
     def _promising(self) -> Flags:
         """Which group may go to which kind of block in a plan no worse than the incumbent."""
