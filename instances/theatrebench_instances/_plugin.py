@@ -5,35 +5,53 @@ from pathlib import Path
 
 from theatrebench import Experiment, Suite, hookimpl
 
-_GENERATORS = "theatrebench_instances.generators"
+# Each suite's problem, module of generators, function, generator and description.
+_GENERATED = {
+    "lamiri-days": (
+        *("case-planning", "lamiri", "days_suite", "pooled_days"),
+        "10 weeks of pooled days, by the recipe of Lamiri et al. (2005)",
+    ),
+    "lamiri-rooms": (
+        *("case-planning", "lamiri", "rooms_suite", "rooms"),
+        "40 weeks with 3 to 12 rooms, after Lamiri et al. (2008)",
+    ),
+    "belien": (
+        *("master-schedule", "belien", "suite", "cycle"),
+        "384 weekly cycles, the design of Beliën and Demeulemeester (2004)",
+    ),
+    "pulido": (
+        *("sequencing", "pulido", "suite", "typed_day"),
+        "The 10 days of Pulido et al. (2014), with 100 scenarios",
+    ),
+    "pulido-mean": (
+        *("sequencing", "pulido", "mean_suite", "mean_day"),
+        "The same days with their mean durations",
+    ),
+    "sequencing-large": (
+        *("sequencing", "pulido", "large_suite", "large_day"),
+        "12 days with 15 to 30 cases and 2 to 4 surgeons",
+    ),
+    "hanset": (
+        *("timetabling", "hanset", "suite", "small_day"),
+        "20 days in the five shapes of Hanset et al. (2010)",
+    ),
+    "timetabling-large": (
+        *("timetabling", "hanset", "large_suite", "large_day"),
+        "20 days with 30 to 120 cases, every rule active and scarce beds",
+    ),
+}
 
 
-def _suite(name: str, problem: str, module: str, suite: str, generator: str, text: str) -> Suite:
-    return Suite(
-        name,
-        problem,
-        f"{_GENERATORS}.{module}:{suite}",
-        text,
-        generator=f"{_GENERATORS}.{module}:{generator}",
-    )
+def _generated(
+    name: str, problem: str, module: str, suite: str, generator: str, description: str
+) -> Suite:
+    prefix = f"theatrebench_instances.generators.{module}"
+    return Suite(name, problem, f"{prefix}:{suite}", description, generator=f"{prefix}:{generator}")
 
 
 @hookimpl
 def theatrebench_suites() -> list[Suite]:
-    return [
-        _suite(
-            *("lamiri-days", "case-planning", "lamiri", "days_suite", "pooled_days"),
-            "10 weeks of pooled days, by the recipe of Lamiri et al. (2005)",
-        ),
-        _suite(
-            *("lamiri-rooms", "case-planning", "lamiri", "rooms_suite", "rooms"),
-            "40 weeks with 3 to 12 rooms, after Lamiri et al. (2008)",
-        ),
-        _suite(
-            *("belien", "master-schedule", "belien", "suite", "cycle"),
-            "384 weekly cycles, the design of Beliën and Demeulemeester (2004)",
-        ),
-    ]
+    return [_generated(name, *details) for name, details in _GENERATED.items()]
 
 
 @hookimpl

@@ -3,8 +3,15 @@
 from theatrebench import Method, hookimpl
 from theatrebench_methods.case_planning import catalogue as case_planning
 from theatrebench_methods.master_schedule import catalogue as master_schedule
+from theatrebench_methods.sequencing import catalogue as sequencing
+from theatrebench_methods.timetabling import catalogue as timetabling
 
 
 @hookimpl
 def theatrebench_methods() -> list[Method]:
-    return [*case_planning.METHODS, *master_schedule.METHODS]
+    return [
+        *case_planning.METHODS,
+        *master_schedule.METHODS,
+        *sequencing.METHODS,
+        *timetabling.METHODS,
+    ]

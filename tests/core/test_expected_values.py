@@ -5,7 +5,7 @@ import pytest
 from support import EXAMPLES, cli_json, expected
 
 
-@pytest.mark.parametrize("row", expected("case-planning") + expected("master"), ids=lambda row: row["solution"])
+@pytest.mark.parametrize("row", expected(""), ids=lambda row: row["solution"])
 def test_check_reproduces(row):
     infeasible = row["objective"] == "infeasible"
     files = EXAMPLES / row["instance"], EXAMPLES / row["solution"]

@@ -10,6 +10,11 @@ CHECKSUMS = {
     "lamiri-days": (10, "795e2a66b5e0cb58"),
     "lamiri-rooms": (40, "9b65753ad82e2781"),
     "belien": (384, "e0f8042da0387676"),
+    "pulido": (10, "00b1a3babd317d3b"),
+    "pulido-mean": (10, "628f5e5bb71566bf"),
+    "sequencing-large": (12, "0ad3d48d4807079d"),
+    "hanset": (20, "32904110c2f8b3b2"),
+    "timetabling-large": (20, "c04e5ef971525b56"),
 }
 
 

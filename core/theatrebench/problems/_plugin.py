@@ -22,4 +22,6 @@ def theatrebench_problems() -> list[Problem]:
     return [
         _problem("case-planning", "Which case goes into which block, with random emergencies"),
         _problem("master-schedule", "Which surgeon gets which blocks of a cycle, given the beds"),
+        _problem("sequencing", "A day's order, rooms and surgeons, under uncertain durations"),
+        _problem("timetabling", "A day under limits of staff, material and recovery beds"),
     ]

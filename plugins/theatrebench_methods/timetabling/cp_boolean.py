@@ -1,0 +1,143 @@
+"""The second model of Hanset et al. (2010), section 4, on CP-SAT instead of Choco.
+
+A Boolean says whether a case occupies a room, or a bed, in a slot. `shuffle` gives the solver the
+cases in an order drawn from the seed, and changes nothing else. Departures:
+
+- (15b) is >=, and a patient who has no bed keeps the room, as section 2.2 says.
+- Each rounded-down quotient in (19) and (30) is a Boolean that holds when its window is full.
+- (23) and (25) count the slots in use. The paper's weighted windows only approximate that.
+- (24) does not depend on the timetable, and (26) and (27) repeat (17).
+- Recovery may run past the day.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from theatrebench import Run
+from theatrebench.problems.timetabling import Instance
+from theatrebench_methods.backends.cp import Model, Values, solve_model
+from theatrebench_methods.timetabling.theatre import (
+    Theatre,
+    plainly_infeasible,
+    solution_of,
+    theatre_of,
+)
+
+
+def solve(instance: Instance, run: Run, shuffle: bool) -> None:
+    if shuffle:
+        order = np.random.default_rng(run.seed).permutation(len(instance.cases))
+        instance = instance.model_copy(update={"cases": tuple(instance.cases[i] for i in order)})
+    theatre = theatre_of(instance)
+    if plainly_infeasible(instance, theatre):
+        run.submit_bound(math.inf)
+        return
+    program = _BooleanModel(theatre)
+
+    def submit(value: Values) -> None:
+        rows = [[value(part) for part in booking] for booking in program.bookings]
+        run.submit(solution_of(instance, np.array(rows)))
+
+    solve_model(
+        program.model, run, submit, run.submit_bound, random_seed=0 if shuffle else run.seed
+    )
+
+
+class _Stay:
+    """A run of `length` true slots in one of some places: OTR or OTB for one case."""
+
+    def __init__(
+        self, model: Model, places: list[int], slots: int, length: int, starts: list[int]
+    ) -> None:
+        self.occupies = {(p, t): model.new_bool_var("") for p in places for t in range(slots)}
+        self.full = {(p, t): model.new_bool_var("") for p in places for t in starts}
+        model.add(sum(self.occupies.values()) == length)  # (18), (29)
+        for (place, first), full in self.full.items():
+            window = [self.occupies[place, slot] for slot in range(first, first + length)]
+            model.add_bool_and(window).only_enforce_if(full)
+            model.add_bool_or([full, *(~slot for slot in window)])
+        model.add_exactly_one(self.full.values())  # (19), (30)
+        self.start = model.new_int_var(starts[0], starts[-1], "")  # (20)
+        centre = sum(slot * occupied for (_, slot), occupied in self.occupies.items())
+        model.add(centre - length * (length - 1) // 2 == length * self.start)
+        self.place = sum(place * full for (place, _), full in self.full.items())
+
+
+class _BooleanModel:
+    def __init__(self, theatre: Theatre) -> None:
+        self._theatre = theatre
+        self.model = Model()
+        self._surgeries: list[_Stay] = []
+        self._recoveries: list[_Stay] = []
+        self._waits: list[dict[tuple[int, int], Any]] = []
+        self.bookings: list[tuple[Any, Any, Any]] = []
+        self._horizon = theatre.last_bed_start + int(theatre.recovery.max())
+        self._makespan = self.model.new_int_var(0, self._horizon, "")
+        for case in range(len(theatre.duration)):
+            self._add_case(case)
+        self._add_capacities()
+        self._add_priorities()
+        self.model.minimize(self._makespan)  # (15a)
+
+    def _add_case(self, case: int) -> None:
+        model, theatre = self.model, self._theatre
+        duration, recovery = int(theatre.duration[case]), int(theatre.recovery[case])
+        rooms, starts = (
+            np.flatnonzero(row[case]).tolist() for row in (theatre.may_use, theatre.may_start)
+        )
+        surgery = _Stay(model, rooms, theatre.supply.shape[1], duration, starts)
+        bed_start: Any = surgery.start + duration
+        if recovery:
+            bed_starts = list(range(starts[0] + duration, theatre.last_bed_start + 1))
+            stay = _Stay(model, list(range(theatre.beds)), self._horizon, recovery, bed_starts)
+            model.add(bed_start <= stay.start)  # (31)
+            bed_start = stay.start
+            self._recoveries.append(stay)
+            self._waits.append(self._waiting(surgery, duration, stay, rooms, bed_starts))
+        end = bed_start + recovery if theatre.counts_recovery else surgery.start + duration
+        model.add(self._makespan >= end)  # (15b)
+        self._surgeries.append(surgery)
+        self.bookings.append((surgery.place, surgery.start, bed_start))
+
+    def _waiting(
+        self, surgery: _Stay, duration: int, recovery: _Stay, rooms: list[int], slots: list[int]
+    ) -> dict[tuple[int, int], Any]:
+        """A patient holds the room in a slot after surgery, unless the bed has begun by then."""
+        model = self.model
+        waits = {(room, slot): model.new_bool_var("") for room in rooms for slot in slots}
+        for slot in slots:
+            in_bed = model.new_bool_var("")
+            model.add(recovery.start <= slot).only_enforce_if(in_bed)
+            for room in rooms:
+                for cause in (
+                    surgery.full.get((room, slot - duration)),
+                    waits.get((room, slot - 1)),
+                ):
+                    if cause is not None:
+                        model.add_bool_or([~cause, in_bed, waits[room, slot]])
+        return waits
+
+    def _add_capacities(self) -> None:
+        model, theatre = self.model, self._theatre
+        rooms = [*(stay.occupies for stay in self._surgeries), *self._waits]
+        for tables in (rooms, [stay.occupies for stay in self._recoveries]):
+            for place in sorted({place for table in tables for place in table}):
+                model.add_at_most_one(
+                    table[place] for table in tables if place in table
+                )  # (16), (28)
+        for (renewable, slot), supply in np.ndenumerate(theatre.supply):
+            in_use = [
+                int(theatre.needs[case, renewable]) * self._surgeries[case].occupies[room, slot]
+                for case in np.flatnonzero(theatre.needs[:, renewable])
+                for room in np.flatnonzero(theatre.may_use[case]).tolist()
+            ]
+            model.add(sum(in_use) <= int(supply))  # (17), (23), (25)
+
+    def _add_priorities(self) -> None:
+        ranked = list(zip(self._theatre.priority, self._surgeries, strict=True))
+        for priority, surgery in ranked:
+            for other_priority, other in ranked:
+                if priority < other_priority:
+                    self.model.add(surgery.start <= other.start)  # (21), (22)
