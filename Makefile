@@ -4,6 +4,7 @@ PYTHON ?= python3
 
 demo: .venv/installed
 	.venv/bin/theatrebench run demo --db demo.db
+	.venv/bin/theatrebench leaderboard --db demo.db --experiment demo --out site
 
 test: .venv-tox/installed
 	.venv-tox/bin/tox

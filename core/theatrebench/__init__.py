@@ -3,11 +3,11 @@
 The names in `__all__` are the public API, with those of `theatrebench.problems.<problem>`.
 """
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from theatrebench._errors import IncompleteGrid, InputError, Unsupported
 from theatrebench._hooks import hookimpl
+from theatrebench._lazy import lazy_attributes as _lazy_attributes
 from theatrebench._specs import Evaluation, Experiment, Method, Problem, Run, Suite
 
 if TYPE_CHECKING:
@@ -44,7 +44,6 @@ __all__ = [
     "solve",
 ]
 
-# Imported on first use, so that a plugin or `--help` pays for neither pydantic nor pandas.
 _LAZY = {
     "InstanceModel": "problems._base",
     "Model": "problems._base",
@@ -59,11 +58,8 @@ _LAZY = {
 }
 
 if not TYPE_CHECKING:
+    __getattr__ = _lazy_attributes(__name__, _LAZY)
 
-    def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module 'theatrebench' has no attribute {name!r}")
-        return getattr(_import_module(f"theatrebench.{_LAZY[name]}"), name)
 
-    def __dir__() -> list[str]:
-        return __all__
+def __dir__() -> list[str]:
+    return __all__

@@ -19,6 +19,12 @@ def printable_lines(text: str) -> str:
     return printable(text, keep="\n\t")
 
 
+def shortened(text: str, length: int) -> str:
+    """Cut from the middle, since labels often differ only at their ends."""
+    text = printable(text)
+    return text if len(text) <= length else f"{text[: length // 2]}…{text[1 - length // 2 :]}"
+
+
 def count_of(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

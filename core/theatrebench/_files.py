@@ -1,7 +1,9 @@
 """Reading and writing users' files: the one place for encodings and size limits."""
 
 import codecs
+import hashlib
 import os
+import re
 from pathlib import Path
 
 from theatrebench._errors import InputError
@@ -58,6 +60,14 @@ def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
             f"{path}: line {line}: byte 0x{content[error.start]:02x} is not {encoding.upper()} "
             "text; save the file as UTF-8"
         ) from None
+
+
+def file_name(name: str) -> str:
+    """A safe name for a file or a link. No two names share one, even if case is ignored."""
+    safe = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
+    if safe and safe == name:
+        return name
+    return f"{safe or 'x'}_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
 
 
 def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:

@@ -1,3 +1,19 @@
 """Suites, experiments and importers. The names in `__all__` are public."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from theatrebench._lazy import lazy_attributes as _lazy_attributes
+
+if TYPE_CHECKING:
+    from theatrebench_instances._best_known import update_best_known
+    from theatrebench_instances.importers.results import import_results
+else:
+    __getattr__ = _lazy_attributes(
+        __name__,
+        {
+            "import_results": "importers.results",
+            "update_best_known": "_best_known",
+        },
+    )
+
+__all__ = ["import_results", "update_best_known"]

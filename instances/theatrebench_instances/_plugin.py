@@ -1,9 +1,15 @@
 """Registers the built-in suites and experiments, as any plugin would."""
 
 import tomllib
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from theatrebench import Experiment, Suite, hookimpl
+from theatrebench_instances import _best_known
+
+if TYPE_CHECKING:
+    import click
 
 # Each suite's problem, module of generators, function, generator and description.
 _GENERATED = {
@@ -46,7 +52,14 @@ def _generated(
     name: str, problem: str, module: str, suite: str, generator: str, description: str
 ) -> Suite:
     prefix = f"theatrebench_instances.generators.{module}"
-    return Suite(name, problem, f"{prefix}:{suite}", description, generator=f"{prefix}:{generator}")
+    return Suite(
+        name,
+        problem,
+        f"{prefix}:{suite}",
+        description,
+        generator=f"{prefix}:{generator}",
+        best_known=partial(_best_known.read, name),
+    )
 
 
 @hookimpl
@@ -61,3 +74,10 @@ def theatrebench_experiments() -> list[Experiment]:
         Experiment(file.stem, file, tomllib.loads(file.read_text("utf-8"))["description"])
         for file in files
     ]
+
+
+@hookimpl
+def theatrebench_commands() -> "list[click.Command]":
+    from theatrebench_instances._commands import COMMANDS
+
+    return COMMANDS

@@ -1,19 +1,15 @@
 """Scores, tables, plots and the leaderboard site. The names in `__all__` are public."""
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
+
+from theatrebench._lazy import lazy_attributes as _lazy_attributes
 
 if TYPE_CHECKING:
     from theatrebench_leaderboard._report import report, scores
+    from theatrebench_leaderboard._site import leaderboard
+else:
+    __getattr__ = _lazy_attributes(
+        __name__, {"leaderboard": "_site", "report": "_report", "scores": "_report"}
+    )
 
-__all__ = ["report", "scores"]
-
-# Imported on first use, so that `theatrebench --help` does not wait for pandas.
-_LAZY = {"report": "_report", "scores": "_report"}
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(_import_module(f"{__name__}.{_LAZY[name]}"), name)
+__all__ = ["leaderboard", "report", "scores"]

@@ -1,4 +1,4 @@
-"""The `report` command."""
+"""The commands `report` and `leaderboard`."""
 
 from typing import Any
 
@@ -44,6 +44,14 @@ def _selection(command: _options.F) -> _options.F:
 @click.option("--scores/--no-scores", "with_scores", default=True, help="Show the usual columns.")
 @click.option("--baseline", metavar="METHOD", help="Compare each method with this one.")
 @click.option("--statistics", is_flag=True, help="Add significance tests and intervals.")
+@click.option("--plots", metavar="FOLDER", help="Also draw plots, into this folder.")
+@click.option(
+    "--plot-format",
+    "plot_formats",
+    type=click.Choice(["pdf", "svg", "png"]),
+    multiple=True,
+    help="[default: pdf]",
+)
 @_options.output
 def report(output: str | None, **options: Any) -> None:
     """Compare the stored runs."""
@@ -52,4 +60,15 @@ def report(output: str | None, **options: Any) -> None:
     _options.emit(report(**options), output)
 
 
-COMMANDS = [report]
+@click.command()
+@click.option("--out", default="site", show_default=True, metavar="FOLDER")
+@click.option("--title", default="Theatrebench leaderboard", show_default=True)
+@_selection
+def leaderboard(**options: Any) -> None:
+    """Write the stored runs as a static site."""
+    from theatrebench_leaderboard._site import leaderboard
+
+    click.echo(f"The leaderboard is at {leaderboard(**options)}")
+
+
+COMMANDS = [report, leaderboard]

@@ -1,9 +1,11 @@
 """What one table compares: some methods, on the instances of one suite, under one budget."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from theatrebench._files import file_name
 from theatrebench._units import format_megabytes
 
 
@@ -70,6 +72,14 @@ class Entrant:
     def reported(self) -> bool:
         return self.budget is None
 
+    @property
+    def name(self) -> str:
+        return marked(self.label, self.reported)
+
+
+def marked(label: str, reported: bool) -> str:
+    return f"{label} (reported)" if reported else label
+
 
 @dataclass
 class Comparison:
@@ -84,7 +94,32 @@ class Comparison:
         return sorted({entrant.budget for entrant in self.entrants if entrant.budget})
 
     @property
+    def budget_text(self) -> str:
+        if len(self.budgets) == 1:
+            return str(self.budgets[0])
+        return "mixed budgets" if self.budgets else "reported results"
+
+    @property
     def title(self) -> str:
-        budget = str(self.budgets[0]) if len(self.budgets) == 1 else "mixed budgets"
-        details = [self.problem, budget if self.budgets else "reported results"]
-        return f"{self.suite} ({', '.join(filter(None, details))})"
+        return f"{self.suite} ({', '.join(filter(None, [self.problem, self.budget_text]))})"
+
+    @property
+    def suite_file_name(self) -> str:
+        return f"{file_name(self.problem or 'other')}.{file_name(self.suite)}"
+
+    @property
+    def file_name(self) -> str:
+        if len(self.budgets) != 1:
+            return self.suite_file_name
+        seconds, threads, memory = self.budgets[0]
+        return f"{self.suite_file_name}.{seconds:.12g}s-{threads}t-{memory}m"
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_for([i.best for i in self.instances if i.best is not None])
+
+
+def decimals_for(numbers: Sequence[float]) -> int:
+    if all(float(number).is_integer() for number in numbers):
+        return 0
+    return 2 if max(map(abs, numbers)) >= 100 else 4

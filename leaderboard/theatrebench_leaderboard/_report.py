@@ -1,13 +1,16 @@
 """Comparison tables from a database."""
 
+import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from sqlite_utils import Database
 
 from theatrebench._errors import unknown
+from theatrebench._files import write_file
 from theatrebench._json import pretty_json
 from theatrebench._registry import Paths, Registry
 from theatrebench._units import parse_megabytes, parse_seconds
@@ -22,6 +25,8 @@ from theatrebench_leaderboard._stored import Stored, figure_names, read_stored
 from theatrebench_leaderboard._tables import ranked, tables_of
 
 FORMATS = (*_formats.RENDERERS, "csv", "json")
+
+_log = logging.getLogger("theatrebench")
 
 View = tuple[Selection, Layout]
 
@@ -44,11 +49,14 @@ def report(
     with_scores: bool = True,
     baseline: str | None = None,
     statistics: bool = False,
+    plots: str | os.PathLike[str] | None = None,
+    plot_formats: Iterable[str] = (),
     plugins: Paths = (),
 ) -> str:
     """The comparison as "table", "markdown", "latex", "csv" or "json" text.
 
     Given an experiment and no other choice, the first three print that experiment's own tables.
+    `plots` is a folder to draw into, as "pdf" unless `plot_formats` has "svg" or "png".
     """
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
@@ -67,15 +75,36 @@ def report(
         baseline=baseline,
         statistics=statistics,
     )
+    registry = Registry.with_files(plugins)
     for_people = format in _formats.RENDERERS
     with reading(db) as opened:
-        found = list(
-            scored_views(opened, Registry.with_files(plugins), experiment, view, for_people)
-        )
+        found = list(scored_views(opened, registry, experiment, view, for_people))
+        if plots is not None:
+            whole = scored_views(opened, registry, experiment, (view[0], Layout()))
+            _write_plots(
+                opened, [scored for scored, _ in whole], Path(plots), _listed(plot_formats)
+            )
     if not for_people:
         return (pretty_json if format == "json" else _formats.csv)(_rows(found))
     tables = [table for scored, layout in found for table in tables_of(scored, layout)]
     return "\n".join(map(_formats.RENDERERS[format], tables)) or "There are no runs to compare.\n"
+
+
+def _write_plots(
+    db: Database, rankings: list[Scored], folder: Path, formats: Sequence[str]
+) -> None:
+    # Matplotlib takes half a second to import.
+    from theatrebench_leaderboard import _figures, _plots
+
+    for format in formats:
+        if format not in _figures.FORMATS:
+            raise unknown("plot format", format, _figures.FORMATS)
+    for scored in rankings:
+        for plot in _plots.plots_of(scored, db, formats or ["pdf"]):
+            for format, content in plot.content.items():
+                path = folder / f"{scored.comparison.file_name}-{plot.name}.{format}"
+                write_file(path, content)
+                _log.info("wrote %s", path)
 
 
 def scores(

@@ -42,10 +42,21 @@ class Scored:
     comparison: Comparison
     cells: list[list[Cell]]
 
+    def by_rank(self) -> list[int]:
+        """The entrants' positions, the best first."""
+        rows = [summary(self, position) for position in range(len(self.cells))]
+        return sorted(
+            range(len(rows)), key=lambda i: standing(rows[i]["mean_rank"], rows[i]["mean_gap"])
+        )
+
     def on(self, positions: Sequence[int]) -> "Scored":
         instances = [self.comparison.instances[position] for position in positions]
         cells = [[row[position] for position in positions] for row in self.cells]
         return Scored(replace(self.comparison, instances=instances), cells)
+
+
+def standing(mean_rank: float, mean_gap: float | None) -> tuple[float, float]:
+    return mean_rank, float("inf") if mean_gap is None else mean_gap
 
 
 def score(comparison: Comparison) -> Scored:

@@ -1,6 +1,7 @@
 """Reading from the database all that comparisons are made of."""
 
 import json
+import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from theatrebench._tolerances import contradicts
 from theatrebench.store import queries
 from theatrebench_leaderboard._comparison import Budget, Instance, StoredRun
 from theatrebench_leaderboard._measures import primal_integral
+
+_NO_FIGURES: Mapping[str, Any] = {}
 
 Runs = dict[tuple[str, Budget], dict[str, list[StoredRun]]]
 
@@ -125,7 +128,9 @@ def _runs(
             bound, status = None, "unsolved" if objective is None else "feasible"
         points = json.loads(trajectory or "[]") if reference is not None else []
         integral = primal_integral(points, reference or 0.0, limit)
-        kept = _figures(metrics, notes, figures) if figures else {}
+        kept = _figures(metrics, notes, figures) if figures else _NO_FIGURES
+        # SQLite makes a new string for every row, and these few are repeated throughout.
+        status, ending, machine = map(sys.intern, (status, ending, machine))
         runs[variant, Budget(limit, threads, memory)][digest].append(
             StoredRun(
                 *(run, seed, objective, bound, status, ending, refuted, seconds, cpu, peak),

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from theatrebench._display import count_of
+from theatrebench_leaderboard._comparison import decimals_for, marked
 from theatrebench_leaderboard._measures import same
 from theatrebench_leaderboard._remarks import remarks
 from theatrebench_leaderboard._rows import Layout, Row, groups, instance_rows, summary_rows
-from theatrebench_leaderboard._scores import Scored
+from theatrebench_leaderboard._scores import Scored, standing
 
 BLANK = "-"
 HEADINGS = {
@@ -72,13 +73,11 @@ def tables_of(scored: Scored, layout: Layout) -> Iterator[Table]:
 
 
 def ranked(rows: list[Row]) -> list[Row]:
-    return sorted(
-        rows, key=lambda r: (r["mean_rank"], math.inf if r["mean_gap"] is None else r["mean_gap"])
-    )
+    return sorted(rows, key=lambda row: standing(row["mean_rank"], row["mean_gap"]))
 
 
 def name_of(row: Row) -> str:
-    return f"{row['method']} (reported)" if row["reported"] else str(row["method"])
+    return marked(row["method"], row["reported"])
 
 
 def _title(scored: Scored, layout: Layout, shown: str = "") -> str:
@@ -185,14 +184,7 @@ def figures(key: str, values: Sequence[Any]) -> list[Text]:
     choose = max if name in _HIGHER_IS_BETTER else min if name in _LOWER_IS_BETTER else None
     contested = choose and numbers and not (len(numbers) == len(values) and len(set(numbers)) == 1)
     best = choose(numbers) if choose and contested else None
-    if name.endswith("gap"):
-        decimals = 3
-    elif name in _DECIMALS:
-        decimals = _DECIMALS[name]
-    elif all(float(number).is_integer() for number in numbers):
-        decimals = 0
-    else:
-        decimals = 2 if max(map(abs, numbers)) >= 100 else 4
+    decimals = 3 if name.endswith("gap") else _DECIMALS.get(name, decimals_for(numbers))
     return [
         Text(number_text(value, decimals), best is not None and same(value, best), value)
         if isinstance(value, int | float)

@@ -13,6 +13,7 @@ def _problem(name: str, description: str, **extras: Any) -> Problem:
         solution=f"{package}:Solution",
         evaluate=f"{package}:evaluate",
         description=description,
+        picture=f"{package}._picture:draw",
         **extras,
     )
 

@@ -1,0 +1,15 @@
+"""Public names that are imported on first use, so that `--help` and plugins start quickly."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+
+
+def lazy_attributes(package: str, modules: Mapping[str, str]) -> Callable[[str], object]:
+    """A package's `__getattr__`. `modules` gives the submodule that holds each name."""
+
+    def attribute(name: str) -> object:
+        if name not in modules:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return getattr(import_module(f"{package}.{modules[name]}"), name)
+
+    return attribute

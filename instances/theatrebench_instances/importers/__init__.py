@@ -1,0 +1,1 @@
+"""Private. Reading other people's tables: published results, and hospitals' case lists."""

@@ -1,0 +1,77 @@
+"""Mean ranks on one axis, with a bar under each run of methods that no test tells apart."""
+
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+
+from matplotlib.figure import Figure
+
+from theatrebench._display import shortened
+from theatrebench.problems._drawing import BLACK, BLUE
+from theatrebench_leaderboard import _statistics as statistics
+from theatrebench_leaderboard._scores import Scored
+
+_BAR_STEP = 0.45
+
+
+def cliques(
+    order: Sequence[int], p_values: Mapping[tuple[int, int], statistics.PValue]
+) -> list[tuple[int, int]]:
+    """The first and last place of each longest run in which no pair differs significantly."""
+
+    def differ(first: int, second: int) -> bool:
+        p = p_values[order[first], order[second]]
+        return not isinstance(p, str) and p < statistics.LEVEL
+
+    found: list[tuple[int, int]] = []
+    for first in range(len(order)):
+        last = first
+        while last + 1 < len(order) and not any(
+            differ(i, last + 1) for i in range(first, last + 1)
+        ):
+            last += 1
+        if last > first and (not found or last > found[-1][1]):
+            found.append((first, last))
+    return found
+
+
+def critical_difference(figure: Figure, scored: Scored) -> None:
+    order = scored.by_rank()
+    ranks = [fmean(cell.rank for cell in scored.cells[position]) for position in order]
+    enough = len(scored.comparison.instances) >= statistics.MIN_INSTANCES
+    bars = cliques(order, statistics.pairwise(scored)) if enough else []
+
+    axes = figure.subplots()
+    # A bar takes the first row in which it touches no other.
+    row_ends: list[float] = []
+    for first, last in bars:
+        row = next(
+            (r for r, end in enumerate(row_ends) if end < ranks[first] - len(order) / 40),
+            len(row_ends),
+        )
+        row_ends[row : row + 1] = [ranks[last]]
+        height = 0.6 + _BAR_STEP * row
+        axes.plot(
+            [ranks[first], ranks[last]], [height, height], color=BLACK, linewidth=2.5, zorder=3
+        )
+
+    half, top, margin = (len(order) + 1) // 2, 1.2 + _BAR_STEP * len(row_ends), len(order) / 25
+    for place, (position, rank) in enumerate(zip(order, ranks, strict=True)):
+        left = place < half
+        height = top + (place if left else len(order) - 1 - place)
+        edge = 1 - margin if left else len(order) + margin
+        axes.plot([rank, rank, edge], [0, height, height], color=BLUE, linewidth=0.8)
+        name = shortened(scored.comparison.entrants[position].name, 36)
+        text = f"{name}  {rank:.2f} " if left else f" {rank:.2f}  {name}"
+        axes.text(edge, height, text, ha="right" if left else "left", va="center", fontsize=8)
+
+    axes.set(xlim=(1 - margin, len(order) + margin), ylim=(top + half - 0.4, 0), yticks=[])
+    step = 1 if len(order) <= 14 else 5
+    axes.set_xticks(sorted({1, *range(step, len(order) + 1, step)}))
+    axes.xaxis.tick_top()
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set(visible=True, bounds=(1, len(order)))
+    legend = "a bar joins methods that do not differ at 5% (Wilcoxon, Holm)"
+    figure.supxlabel(
+        f"mean rank; {legend if enough else 'too few instances for a test'}", fontsize=8
+    )
+    figure.set_size_inches(7, 1.1 + 0.19 * (top + half))

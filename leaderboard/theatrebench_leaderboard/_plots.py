@@ -1,0 +1,52 @@
+"""Every plot of a comparison."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from matplotlib.figure import Figure
+from sqlite_utils import Database
+
+from theatrebench._display import shortened
+from theatrebench._files import file_name
+from theatrebench_leaderboard._critical_difference import critical_difference
+from theatrebench_leaderboard._curves import gap_over_time, performance_profile
+from theatrebench_leaderboard._figures import new_figure, saved
+from theatrebench_leaderboard._scores import Scored
+from theatrebench_leaderboard._sweeps import draw_sweep, sweeps
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    title: str
+    content: dict[str, bytes]
+
+
+def plots_of(scored: Scored, db: Database, formats: Sequence[str]) -> Iterator[Plot]:
+    """`content` has the plot in each of the formats."""
+    for name, title, draw in _drawings(scored, db):
+        with new_figure() as figure:
+            draw(figure)
+            figure.suptitle(shortened(scored.comparison.title, 90), fontsize=9)
+            content = {format: saved(figure, format) for format in formats}
+        yield Plot(name, title, content)
+
+
+def _drawings(scored: Scored, db: Database) -> Iterator[tuple[str, str, Callable[[Figure], None]]]:
+    yield "profile", "Performance profile", partial(performance_profile, scored=scored)
+    if scored.comparison.budgets:
+        yield "gap-over-time", "Gap over time", partial(gap_over_time, scored=scored, db=db)
+    if len(scored.cells) > 1:
+        yield (
+            "critical-difference",
+            "Critical differences",
+            partial(critical_difference, scored=scored),
+        )
+    for sweep in sweeps(scored):
+        name = f"sweep-{file_name(sweep.method)}-{file_name(sweep.parameter)}"
+        yield (
+            name,
+            f"{sweep.method} by {sweep.parameter}",
+            partial(draw_sweep, scored=scored, sweep=sweep),
+        )

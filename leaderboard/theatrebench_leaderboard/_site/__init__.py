@@ -1,0 +1,43 @@
+"""The leaderboard: static pages that need no server and no network."""
+
+import os
+from pathlib import Path
+
+from theatrebench._registry import Paths, Registry
+from theatrebench.store.connection import DEFAULT_PATH, reading
+from theatrebench_leaderboard._report import scored_views, view_of
+from theatrebench_leaderboard._site.folder import Folder
+from theatrebench_leaderboard._site.pages import Site
+
+
+def leaderboard(
+    db: str | os.PathLike[str] = DEFAULT_PATH,
+    *,
+    out: str | os.PathLike[str] = "site",
+    title: str = "Theatrebench leaderboard",
+    experiment: str | None = None,
+    suites: tuple[str, ...] | list[str] = (),
+    methods: tuple[str, ...] | list[str] = (),
+    time_limit: float | str | None = None,
+    memory_limit: str | None = None,
+    threads: int | None = None,
+    across_budgets: bool = False,
+    all_versions: bool = False,
+    plugins: Paths = (),
+) -> Path:
+    """Write the site, choosing runs as `report` does. Returns the path of its first page."""
+    registry = Registry.with_files(plugins)
+    view = view_of(
+        suites=suites,
+        methods=methods,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        across_budgets=across_budgets,
+        all_versions=all_versions,
+    )
+    folder = Folder(Path(out))
+    with reading(db) as opened:
+        rankings = [scored for scored, _ in scored_views(opened, registry, experiment, view)]
+        folder.replace_with(Site(title, rankings, opened, registry).files())
+    return Path(out, "index.html")
