@@ -1,5 +1,16 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+from theatrebench._registry import Registry
+from theatrebench.runner.fingerprint import code_of
+from theatrebench.runner.supervisor import numba_cache
+
+# Methods that tests call in this process share their compiled kernels with real runs.
+os.environ["NUMBA_CACHE_DIR"] = numba_cache(
+    code_of(Registry.with_files().methods["case-planning", "anneal"]).family
+)
 
 settings.register_profile(
     "seeded",

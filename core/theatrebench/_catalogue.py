@@ -26,6 +26,12 @@ def installed(kind: str, *, plugins: Paths = ()) -> list[dict[str, Any]]:
             problem = registry.problem(row["name"]).spec
             row["instance_schema"] = resolve(problem.instance).model_json_schema()
             row["solution_schema"] = resolve(problem.solution).model_json_schema()
+    if kind == "suites":
+        from theatrebench._generate import generator_defaults
+
+        for row in rows:
+            suite = registry.suites[row["name"]].spec
+            row["generator"] = generator_defaults(suite) if suite.generator else None
     return rows
 
 

@@ -23,6 +23,11 @@ class Choice:
     name: str
     values: Mapping[str, Sequence[Any]]
 
+    def with_params(self, params: Mapping[str, Any]) -> "Choice":
+        """A list among them is a grid."""
+        listed = {key: v if isinstance(v, list | tuple) else [v] for key, v in params.items()}
+        return Choice(self.name, {**self.values, **listed})
+
 
 def parse_choice(text: str, names: Collection[str] = ()) -> Choice:
     """`names` lets a name hold a colon itself."""

@@ -20,12 +20,19 @@ _file_modules: set[str] = set()
 
 @dataclass(frozen=True)
 class Source:
-    """Where a plugin comes from: enough for another process to load it."""
+    """Where a plugin comes from: enough for another process to load it.
+
+    `target` is a module if it is "installed", a path for a "file", and JSON for a "command".
+    """
 
     name: str
     target: str
-    is_file: bool = False
+    kind: str = "installed"
     package: str = ""
+
+    @property
+    def is_file(self) -> bool:
+        return self.kind == "file"
 
 
 @dataclass
@@ -52,7 +59,7 @@ def file_source(path: str | Path) -> Source:
         raise InputError(f"{path}: no such plugin file")
     if file.suffix != ".py":
         raise InputError(f"{path}: a plugin file must be Python, ending in .py")
-    return Source(str(path), str(file.resolve()), is_file=True)
+    return Source(str(path), str(file.resolve()), "file")
 
 
 @contextmanager
@@ -74,7 +81,7 @@ def load(source: Source) -> Plugin:
     sys.path[:] = base
     try:
         with quiet():
-            module = _import_file(Path(source.target)) if source.is_file else _import(source.target)
+            module = _import(source)
         return Plugin(source, module, tuple(sys.path))
     finally:
         if source.is_file:
@@ -82,8 +89,14 @@ def load(source: Source) -> Plugin:
         sys.path.extend([entry for entry in earlier if entry not in sys.path])
 
 
-def _import(target: str) -> Any:
-    return resolve(target) if ":" in target else importlib.import_module(target)
+def _import(source: Source) -> Any:
+    if source.is_file:
+        return _import_file(Path(source.target))
+    if source.kind == "command":
+        return resolve("theatrebench._external:Command.from_json")(source.target)
+    return (
+        resolve(source.target) if ":" in source.target else importlib.import_module(source.target)
+    )
 
 
 def _import_file(path: Path) -> Any:

@@ -5,14 +5,16 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from theatrebench._display import count_of
 from theatrebench._errors import IncompleteGrid, InputError
+from theatrebench._external import command_source
 from theatrebench._plugins import file_source
 from theatrebench._records import results
 from theatrebench._registry import Paths, Registry
@@ -47,6 +49,7 @@ def run(
     plugins: Paths = (),
     retry_failed: bool = False,
     shard: str | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> "pd.DataFrame":
     """Run what is missing of a grid, and return all of its records.
@@ -65,6 +68,7 @@ def run(
         jobs=jobs,
         db=db,
         retry_failed=retry_failed,
+        scheduler=scheduler,
     )
     stored = carry_out(planned, parse_shard(shard), progress)
     return results(planned.db, experiment=stored)
@@ -99,6 +103,11 @@ def plan_experiment(
             registry.add(file_source(file.parent / os.path.expanduser(plugin)))
         except InputError as error:
             raise InputError(f"{file}: plugins[{index}]: {error}") from None
+    for index, declared in enumerate(written.commands):
+        try:
+            registry.add(command_source(registry, declared.model_dump(), file.parent))
+        except InputError as error:
+            raise InputError(f"{file}: commands[{index}]: {error}") from None
     grids = [grid for part in _parts(written, flags, file) for grid in plan(registry, *part)]
     db = Path(flags.db or (file.parent / written.db if written.db else DEFAULT_PATH))
     return Plan(written.updated(flags), grids, db.expanduser(), registry)
@@ -171,7 +180,7 @@ def _work_off(
     backlog.shuffle()
     with (
         closing(Claims(planned.db)) as claims,
-        _executor(planned) as executor,
+        closing(_executor(planned)) as executor,
         progress(len(backlog), verbose) as advance,
     ):
         dispatcher = Dispatcher(executor, writer, claims, is_done, advance)
@@ -181,8 +190,15 @@ def _work_off(
         raise IncompleteGrid("\n".join(lines))
 
 
-@contextmanager
-def _executor(planned: Plan) -> Iterator[Executor]:
+def _executor(planned: Plan) -> Executor:
+    if planned.settings.scheduler:
+        if find_spec("distributed") is None:
+            raise InputError(
+                "--scheduler needs Dask; install Theatrebench with its extra [cluster]"
+            )
+        from theatrebench.runner.cluster import ClusterExecutor
+
+        return ClusterExecutor(planned.settings.scheduler, planned.grids, planned.registry)
     cores = usable_cores()
     threads = max(grid.limits.threads for grid in planned.grids)
     fitting = max(1, cores // threads)
@@ -194,5 +210,4 @@ def _executor(planned: Plan) -> Iterator[Executor]:
             "%d jobs x %d threads exceed the %d cores here; running %d at a time",
             *(jobs, threads, cores, fitting),
         )
-    with closing(LocalExecutor(min(jobs, fitting))) as executor:
-        yield executor
+    return LocalExecutor(min(jobs, fitting))

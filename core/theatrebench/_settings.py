@@ -1,12 +1,13 @@
 """The experiment file: its schema, and how flags override it."""
 
 import os
+import shlex
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
+from pydantic import BeforeValidator, Field, JsonValue, StrictBool, StrictInt, model_validator
 
 from theatrebench._errors import InputError, suggestion
 from theatrebench._files import read_text
@@ -22,6 +23,10 @@ MAX_RUNS = 10_000_000
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | os.PathLike) else value
+
+
+def _split(value: Any) -> Any:
+    return shlex.split(value) if isinstance(value, str) else value
 
 
 def _as_method(value: Any) -> Any:
@@ -80,13 +85,27 @@ class TableSettings(_Section):
     statistics: StrictBool = False
 
 
+class CommandSettings(_Section):
+    """A solver in any language. `files` are others that its results depend on."""
+
+    name: Annotated[str, Field(pattern=r"\S")]
+    problem: str
+    command: Annotated[tuple[str, ...], BeforeValidator(_split), Field(min_length=1)]
+    params: dict[str, JsonValue] = Field(default_factory=dict)
+    files: Texts = ()
+    description: str = ""
+    reference: str = ""
+
+
 class Settings(GridSettings):
     name: str = ""
     description: str = ""
     jobs: Annotated[StrictInt, Field(ge=1)] | Literal["auto"] = 1
     db: str | None = None
+    scheduler: str | None = None
     plugins: Texts = ()
     retry_failed: StrictBool = False
+    commands: tuple[CommandSettings, ...] = ()
     grids: tuple[GridSettings, ...] = ()
     tables: tuple[TableSettings, ...] = ()
 

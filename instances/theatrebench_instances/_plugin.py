@@ -64,7 +64,17 @@ def _generated(
 
 @hookimpl
 def theatrebench_suites() -> list[Suite]:
-    return [_generated(name, *details) for name, details in _GENERATED.items()]
+    checks = [
+        Suite(
+            f"{problem}-checks",
+            problem,
+            f"theatrebench_instances.generators.checks:{problem.replace('-', '_')}",
+            "Small and edge instances, for test-plugin",
+            best_known=partial(_best_known.read, f"{problem}-checks"),
+        )
+        for problem in dict.fromkeys(problem for problem, *_ in _GENERATED.values())
+    ]
+    return [*(_generated(name, *details) for name, details in _GENERATED.items()), *checks]
 
 
 @hookimpl

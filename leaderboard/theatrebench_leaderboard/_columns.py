@@ -49,6 +49,8 @@ class Column:
         return not self.is_score and self.name not in (*RUN_FIELDS, *CELL_FIELDS)
 
     def of_cell(self, cell: Cell, entrant: Entrant) -> Any:
+        if self.name == "certified_gap" and all(run.bound is None for run in cell.runs):
+            return None
         if self.name in CELL_FIELDS:
             return getattr(cell, self.name)
         if len(cell.runs) < entrant.seeds:

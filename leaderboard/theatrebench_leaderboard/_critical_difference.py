@@ -45,7 +45,7 @@ def critical_difference(figure: Figure, scored: Scored) -> None:
     row_ends: list[float] = []
     for first, last in bars:
         row = next(
-            (r for r, end in enumerate(row_ends) if end < ranks[first] - len(order) / 40),
+            (r for r, end in enumerate(row_ends) if end < ranks[first] - len(order) / 20),
             len(row_ends),
         )
         row_ends[row : row + 1] = [ranks[last]]

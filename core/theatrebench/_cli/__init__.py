@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from theatrebench import __version__
-from theatrebench._cli import inspecting, running
+from theatrebench._cli import inspecting, running, sharing
 from theatrebench._display import printable_lines
 from theatrebench._errors import IncompleteGrid, InputError
 from theatrebench._registry import Registry
@@ -64,7 +64,7 @@ def _remember_plugins(ctx: click.Context, _: click.Parameter, files: tuple[str, 
 
 @click.group(
     cls=_Commands,
-    commands=[*running.COMMANDS, *inspecting.COMMANDS],
+    commands=[*running.COMMANDS, *inspecting.COMMANDS, *sharing.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 @click.option("--retry-failed", is_flag=True, help="Repeat runs that crashed or found nothing.")
 @click.option("--dry-run", is_flag=True, help="Say what would run, and change nothing.")
 @click.option("--shard", metavar="K/N", help="Run only the Kth of N parts of the grid.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of a Dask cluster.")
 @click.pass_context
 def run(
     ctx: click.Context,

@@ -25,4 +25,9 @@ def theatrebench_problems() -> list[Problem]:
         _problem("master-schedule", "Which surgeon gets which blocks of a cycle, given the beds"),
         _problem("sequencing", "A day's order, rooms and surgeons, under uncertain durations"),
         _problem("timetabling", "A day under limits of staff, material and recovery beds"),
+        _problem(
+            "ihtp",
+            "Admissions, theatres and nurses together (IHTC-2024)",
+            recognise=lambda data: {"patients", "nurses", "operating_theaters"} <= data.keys(),
+        ),
     ]

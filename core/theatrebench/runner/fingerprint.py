@@ -1,26 +1,22 @@
 """Which source code a method runs, found by reading its imports rather than by running them."""
 
-import ast
-import hashlib
 import importlib.util
 import inspect
-import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any
 
 from theatrebench._json import digest_of
+from theatrebench._plugins import Plugin
 from theatrebench._registry import Entry
 from theatrebench._specs import Method, resolve
 from theatrebench.runner.libraries import library_version
-
-_IMPORTERS = {"import_module", "__import__"}
-_FILE_LOADERS = {"spec_from_file_location", "run_path", "SourceFileLoader"}
+from theatrebench.runner.sources import digest_of_file, imports_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +26,13 @@ class Code:
     files: Mapping[str, str]
 
     def edited(self) -> bool:
-        return any(_read(Path(file)).digest != digest for file, digest in self.files.items())
+        return any(digest_of_file(Path(file)) != digest for file, digest in self.files.items())
+
+    @cached_property
+    def family(self) -> str:
+        """A digest of the whole packages that the code is in, which its methods have in common."""
+        files = {file for root in set(map(_package_root, self.files)) for file in _sources_in(root)}
+        return digest_of(sorted(digest_of_file(file) for file in files))
 
     def without_imported(self) -> "Code":
         """A file that is already imported may be edited without harm to a run."""
@@ -38,9 +40,29 @@ class Code:
         return replace(self, files={f: d for f, d in self.files.items() if f not in imported})
 
 
+def _package_root(file: str) -> Path:
+    root = Path(file)
+    while (root.parent / "__init__.py").is_file() and root != root.parent:
+        root = root.parent
+    return root
+
+
+def _sources_in(root: Path) -> list[Path]:
+    return list(root.rglob("*.py")) if root.is_dir() else [root]
+
+
 def code_of(entry: Entry[Method]) -> Code:
     method, plugin = entry.spec, entry.plugin
-    targets = [target for target in (method.solve, method.warm_up) if target is not None]
+    if plugin.source.kind == "command":
+        files = {name: str(path) for name, path in plugin.module.files().items()}
+        contents = {name: digest_of_file(Path(path)) for name, path in files.items()}
+        digest = digest_of([plugin.module.arguments, contents])
+        return Code(digest, {}, {files[name]: contents[name] for name in files})
+    return code_behind(plugin, [method.solve, method.warm_up])
+
+
+def code_behind(plugin: Plugin, functions: Sequence[Any]) -> Code:
+    targets = [target for target in functions if target is not None]
     named = [target for target in targets if isinstance(target, str)]
     own = plugin.source.target.partition(":")[0].partition(".")[0]
     folder = Path(plugin.source.target).parent if plugin.source.is_file else None
@@ -104,14 +126,14 @@ class _Closure:
     def add_file(self, module: str, path: Path, package: str) -> None:
         if str(path) in self.files:
             return
-        source = _read(path)
-        self.modules[module] = self.files[str(path)] = source.digest
-        for name in source.imports:
+        self.modules[module] = self.files[str(path)] = digest_of_file(path)
+        imports = imports_of(path)
+        for name in filter(None, imports):
             with suppress(ImportError):
                 name = importlib.util.resolve_name(name, package)
                 if not module.startswith("theatrebench.") or name.startswith("theatrebench."):
                     self.add_import(name)
-        if source.dynamic:
+        if None in imports:
             # What it loads is known only when it runs, so every neighbour counts.
             self._add_found(path.parent, ["*.py", "*/*.py"], package)
 
@@ -138,49 +160,3 @@ class _Closure:
             if not any(part.startswith(".") for part in relative.parts):
                 inner = ".".join(filter(None, [package, *relative.parent.parts]))
                 self.add_file(f"{package}/{relative}", file, inner)
-
-
-@dataclass(frozen=True)
-class _Source:
-    digest: str
-    imports: tuple[str, ...] = ()
-    dynamic: bool = False
-
-
-def _read(path: Path) -> _Source:
-    try:
-        return _parse(path.read_bytes(), os.path.splitext(path)[1] == ".py")
-    except OSError:
-        return _Source("unreadable")
-
-
-@lru_cache(maxsize=512)
-def _parse(content: bytes, is_python: bool) -> _Source:
-    if not is_python:
-        return _Source(hashlib.sha256(content).hexdigest())
-    digest = hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
-    try:
-        names = [name for node in ast.walk(ast.parse(content)) for name in _imported_by(node)]
-    except (SyntaxError, ValueError):
-        return _Source(digest)
-    return _Source(digest, tuple(name for name in names if name), None in names)
-
-
-def _imported_by(node: ast.AST) -> Iterator[str | None]:
-    """The names that a node imports, with None for one that is computed."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        base = "." * node.level + (f"{node.module}." if node.module else "")
-        yield from (base + alias.name for alias in node.names)
-    elif isinstance(node, ast.Call):
-        called = getattr(node.func, "attr", None) or getattr(node.func, "id", None)
-        first = node.args[0] if node.args else None
-        if (
-            called in _IMPORTERS
-            and isinstance(first, ast.Constant)
-            and isinstance(first.value, str)
-        ):
-            yield first.value
-        elif called in _IMPORTERS | _FILE_LOADERS:
-            yield None

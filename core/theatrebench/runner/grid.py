@@ -102,9 +102,8 @@ def _every_method(registry: Registry, problems: Sequence[str]) -> list[MethodSet
 def variants_of(
     registry: Registry, chosen: MethodSettings, problems: Sequence[str]
 ) -> list[Variant]:
-    typed = parse_choice(chosen.name, {name for _, name in registry.methods})
-    listed = {key: v if isinstance(v, list | tuple) else [v] for key, v in chosen.params.items()}
-    choice = Choice(typed.name, {**typed.values, **listed})
+    names = {name for _, name in registry.methods}
+    choice = parse_choice(chosen.name, names).with_params(chosen.params)
     entries = [
         registry.methods[p, choice.name] for p in problems if (p, choice.name) in registry.methods
     ]
@@ -135,6 +134,7 @@ def _variants(registry: Registry, entry: Entry[Method], choice: Choice) -> Itera
             params=params,
             defaults=dict(method.params),
             code=code.digest,
+            family=code.family,
             versions=versions,
             description=method.description,
             reference=method.reference,

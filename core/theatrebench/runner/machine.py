@@ -17,10 +17,14 @@ UNENFORCED = {
 }
 
 
-def usable_cores() -> int:
+def core_numbers() -> list[int]:
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        return sorted(os.sched_getaffinity(0))
+    return list(range(os.cpu_count() or 1))
+
+
+def usable_cores() -> int:
+    return len(core_numbers())
 
 
 def describe_machine(adopts_orphans: bool) -> dict[str, Any]:

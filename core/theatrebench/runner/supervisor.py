@@ -99,11 +99,7 @@ class _Supervisor:
         if key not in self._servers:
             if len(self._servers) >= MAX_SERVERS:
                 self._dismiss(next(iter(self._servers)))
-            # Numba's cache misses edits to a helper module, so each version has its own.
-            numba_cache = (
-                os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("theatrebench") / "numba"
-            )
-            environment = {"NUMBA_CACHE_DIR": os.path.join(numba_cache, task.variant.code)}
+            environment = {"NUMBA_CACHE_DIR": numba_cache(task.variant.family)}
             self._servers[key] = spawn(
                 "theatrebench.runner.server", task.limits.threads, output.writing, environment
             )
@@ -158,6 +154,11 @@ class _Supervisor:
             processes.kill_group(process.pid)
             process.wait()
         processes.end_children(spare=[other.pid for other, _ in self._servers.values()])
+
+
+def numba_cache(family: str) -> str:
+    """Numba misses edits to a helper module, so each version of the code has a cache of its own."""
+    return str(user_cache_path("theatrebench") / "numba" / family)
 
 
 def _stop(*_: object) -> None:

@@ -31,6 +31,7 @@ class Variant:
     params: Mapping[str, Any]
     defaults: Mapping[str, Any]
     code: str
+    family: str
     versions: Mapping[str, str]
     description: str
     reference: str

@@ -1,0 +1,106 @@
+"""The commands for publishing plugins, instances and results."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from theatrebench import _options
+from theatrebench._display import count_of, printable, printable_lines, text_table
+
+if TYPE_CHECKING:
+    from theatrebench._verify import Audit
+
+
+@click.command("new-plugin")
+@click.argument("name")
+@click.option("--problem", required=True, help="The problem that its method solves.")
+@_options.plugin
+def new_plugin(**options: Any) -> None:
+    """Write an installable plugin package into the folder NAME."""
+    from shlex import quote
+
+    from theatrebench._scaffold import new_plugin
+
+    folder = new_plugin(**options)
+    click.echo(f"Wrote {folder}. Next:\n")
+    click.echo(f"  python -m pip install --editable {quote(str(folder.absolute()))}")
+    click.echo(f"  theatrebench test-plugin {folder.name}")
+
+
+@click.command("test-plugin")
+@click.argument("method", required=False)
+@click.option("--problem", help="Where several problems have a method of that name.")
+@click.option("--time-limit", default="2s", show_default=True, metavar="TIME")
+@_options.plugin
+def test_plugin(**options: Any) -> None:
+    """Check a method on small and edge instances. Exits 1 if it fails.
+
+    Without METHOD, checks every method that plugins have added.
+    """
+    from theatrebench._conformance import conformance
+
+    rows = conformance(**options)
+    columns = ["problem", "method", "instance", "status", "exit"]
+    cells = [[*(row[key] for key in columns), "; ".join(row["faults"]) or "ok"] for row in rows]
+    click.echo(text_table([*columns, "check"], cells), nl=False)
+    for traceback in dict.fromkeys(row["traceback"] for row in rows):
+        click.echo(printable_lines(traceback), nl=False, err=True)
+    failed = sum(bool(row["faults"]) for row in rows)
+    click.echo(f"{len(rows) - failed} of {count_of(len(rows), 'check')} passed.")
+    sys.exit(1 if failed else 0)
+
+
+@click.command()
+@click.argument("generator")
+@click.option("-o", "--out", required=True, metavar="FOLDER", help="Where to write the instances.")
+@click.option("--seeds", default=1, show_default=True, metavar="N", help="For each setting.")
+@click.option("--first-seed", default=1, show_default=True)
+@_options.plugin
+def generate(**options: Any) -> None:
+    """Write new instances with a suite's generator.
+
+    GENERATOR is a suite with a grid of parameters, such as lamiri-rooms:rooms=4,8:load=0.9.
+    """
+    from theatrebench._generate import generate
+
+    for path in generate(**options):
+        click.echo(printable(str(path)))
+
+
+def _conclude(audit: "Audit", summary: str) -> None:
+    for fault in audit.faults:
+        click.echo(printable(fault))
+    click.echo(summary)
+    sys.exit(1 if audit.faults else 0)
+
+
+@click.command()
+@_options.db
+@_options.plugin
+def verify(**options: Any) -> None:
+    """Evaluate every stored solution again. Exits 1 if any run is wrong."""
+    from theatrebench._verify import verify
+
+    audit = verify(**options)
+    _conclude(audit, f"{count_of(audit.checked, 'run')} checked, {len(audit.faults):,} wrong.")
+
+
+@click.command()
+@click.argument("sources", nargs=-1, required=True)
+@_options.db
+@_options.plugin
+def merge(**options: Any) -> None:
+    """Add other databases' runs, after verifying each. Exits 1 if any is refused."""
+    from theatrebench._verify import merge
+
+    audit = merge(**options)
+    present = audit.checked - audit.added - len(audit.faults)
+    _conclude(
+        audit,
+        f"{count_of(audit.added, 'run')} added, {present:,} already there, "
+ f"{len(audit.faults):,} refused.",
+    )
+
+
+COMMANDS = [new_plugin, test_plugin, generate, verify, merge]

@@ -1,0 +1,145 @@
+"""The checks that any method should pass before it is compared."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing, suppress
+from typing import Any
+
+from theatrebench._errors import IncompleteGrid, InputError
+from theatrebench._instances import Member, suite_members
+from theatrebench._registry import Paths, Registry
+from theatrebench._settings import MethodSettings
+from theatrebench._specs import resolve
+from theatrebench._tolerances import contradicts
+from theatrebench._units import parse_seconds
+from theatrebench.runner.executors import SupervisorLink
+from theatrebench.runner.grid import variants_of
+from theatrebench.runner.task import Limits, NotRun, Outcome, Task, Variant
+
+Sample = tuple[Member, float | None]
+
+_FALLBACK_INSTANCES = 3
+
+
+def conformance(
+    method: str | None = None,
+    *,
+    problem: str | None = None,
+    time_limit: float | str = 2,
+    plugins: Paths = (),
+) -> list[dict[str, Any]]:
+    """A row for each method and instance, whose `faults` are empty if it passed.
+
+    Without `method`, every method that is not Theatrebench's own is checked.
+    """
+    registry = Registry.with_files(plugins)
+    limits = Limits(parse_seconds(time_limit), 4096, 1)
+    rows: list[dict[str, Any]] = []
+    with closing(SupervisorLink()) as supervisor:
+        for variant in _variants(registry, method, problem):
+            repeats = registry.methods[variant.problem, variant.method].spec.deterministic
+            own = [
+                _check(supervisor, Task(member, variant, 1, limits), optimum, repeats)
+                for member, optimum in _samples(registry, variant.problem)
+            ]
+            if all(row["exit"] == "unsupported" for row in own):
+                own[-1]["faults"].append("it declined every instance")
+            rows += own
+    return rows
+
+
+def assert_conforms(
+    method: str | None = None,
+    *,
+    problem: str | None = None,
+    time_limit: float | str = 2,
+    plugins: Paths = (),
+) -> None:
+    """`conformance` for a test suite: raises AssertionError with every fault."""
+    __tracebackhide__ = True
+    rows = conformance(method, problem=problem, time_limit=time_limit, plugins=plugins)
+    faults = [f"{r['method']} on {r['instance']}: {fault}" for r in rows for fault in r["faults"]]
+    if faults:
+        raise AssertionError("\n".join(faults))
+
+
+def _variants(registry: Registry, method: str | None, problem: str | None) -> list[Variant]:
+    problems = [registry.problem(problem).spec.name] if problem else list(registry.problems)
+    if method is not None:
+        return variants_of(registry, MethodSettings(name=method), problems)
+    theirs = [
+        key
+        for key, entry in registry.methods.items()
+        if entry.plugin.source.package != "theatrebench"
+    ]
+    if broken := [plugin for plugin in registry.plugins if plugin.errors]:
+        raise InputError(f"plugin {broken[0].source.name} {broken[0].errors[0]}")
+    chosen = [(of, name) for of, name in theirs if problem in (None, of)]
+    if not chosen:
+        raise InputError("no plugin adds a method; install one, give --plugin, or name a method")
+    return [
+        v for of, name in chosen for v in variants_of(registry, MethodSettings(name=name), [of])
+    ]
+
+
+def _samples(registry: Registry, problem: str) -> list[Sample]:
+    """The suite `<problem>-checks`, or else the smallest instances of the problem's suites."""
+    suites = {name: e.spec for name, e in registry.suites.items() if e.spec.problem == problem}
+    checks = suites.get(f"{problem}-checks")
+    samples: list[Sample] = []
+    for suite in [checks] if checks else suites.values():
+        known: Mapping[str, Any] = resolve(suite.best_known)() if suite.best_known else {}
+        # A suite may be one that has not been fetched.
+        with suppress(InputError):
+            samples += [
+                (m, known.get(m.name, {}).get("objective")) for m in suite_members(registry, suite)
+            ]
+    if not samples:
+        raise InputError(f"no suite has instances of {problem} to check with")
+    return (
+        samples
+        if checks
+        else sorted(samples, key=lambda s: len(s[0].content))[:_FALLBACK_INSTANCES]
+    )
+
+
+def _carry_out(supervisor: SupervisorLink, task: Task) -> Outcome:
+    supervisor.send(task)
+    if isinstance(result := supervisor.receive(), NotRun):
+        raise IncompleteGrid(result.reason)
+    return result
+
+
+def _check(
+    supervisor: SupervisorLink, task: Task, optimum: float | None, repeats: bool
+) -> dict[str, Any]:
+    outcome = _carry_out(supervisor, task)
+    faults = list(_faults(outcome, optimum))
+    if repeats and not faults:
+        again = _carry_out(supervisor, task)
+        in_time = max(outcome.seconds, again.seconds) < 0.9 * task.limits.time_limit
+        if in_time and (again.solution, again.exit) != (outcome.solution, outcome.exit):
+            faults.append("it claims to be deterministic, but one seed gave two solutions")
+    place = {
+        "problem": task.variant.problem,
+        "method": task.variant.label,
+        "instance": task.member.name,
+    }
+    shown = {
+        field: getattr(outcome, field)
+        for field in ("status", "exit", "objective", "seconds", "traceback")
+    }
+    return place | shown | {"faults": faults}
+
+
+def _faults(outcome: Outcome, optimum: float | None) -> Iterator[str]:
+    if outcome.exit == "timeout":
+        yield f"it was still running after the time limit, at {outcome.seconds:.2f} s"
+    elif outcome.exit in ("error", "out_of_memory") or outcome.rejected:
+        yield outcome.message
+    elif outcome.objective is None and outcome.exit != "unsupported":
+        yield "it found no feasible solution"
+    known = min(
+        (value for value in (optimum, outcome.objective) if value is not None), default=None
+    )
+    if outcome.bound is not None and known is not None and contradicts(known, outcome.bound):
+        yield f"its bound {outcome.bound:g} is above a solution of {known:g}"

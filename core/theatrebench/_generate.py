@@ -1,0 +1,73 @@
+"""Writing new instances with a suite's generator."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from theatrebench._errors import InputError, describe, unknown
+from theatrebench._files import file_name, write_file
+from theatrebench._instances import parse_instance
+from theatrebench._json import to_json
+from theatrebench._params import expand, label_of, parse_choice
+from theatrebench._plugins import quiet
+from theatrebench._registry import Paths, Registry
+from theatrebench._specs import Suite, resolve
+
+
+def generator_defaults(suite: Suite) -> dict[str, Any]:
+    parameters = list(inspect.signature(resolve(suite.generator)).parameters.values())[1:]
+    return {p.name: p.default for p in parameters if p.default is not inspect.Parameter.empty}
+
+
+def generate(
+    generator: str,
+    out: str | os.PathLike[str],
+    *,
+    params: Mapping[str, Any] | None = None,
+    seeds: int = 1,
+    first_seed: int = 1,
+    plugins: Paths = (),
+) -> list[Path]:
+    """`generator` names a suite, with a grid of parameters as after `-m`. Returns the files."""
+    if seeds < 1:
+        raise InputError(f"seeds: should be at least 1, not {seeds}")
+    registry = Registry.with_files(plugins)
+    suites = {name: entry.spec for name, entry in registry.suites.items() if entry.spec.generator}
+    typed = parse_choice(generator, suites)
+    if typed.name not in suites:
+        raise unknown("generator", typed.name, suites)
+    suite = suites[typed.name]
+    defaults = generator_defaults(suite)
+    choice = typed.with_params(params or {})
+    written = []
+    for values in expand(choice, defaults):
+        chosen = [
+            name for name in values if name in {key.replace("-", "_") for key in choice.values}
+        ]
+        label = label_of(suite.name, values, defaults, also=chosen)
+        for seed in range(first_seed, first_seed + seeds):
+            data = _instance(registry, suite, label, seed, values)
+            data["name"] = f"{label.replace(':', '-').replace('=', '')}-{seed}"
+            data["tags"] = data["tags"] | {name: values[name] for name in chosen}
+            written.append(
+                Path(out, f"{file_name(data['name'].replace('.', 'p').replace('_', '-'))}.json")
+            )
+            text = to_json(data) + "\n"
+            if written[-1].is_file() and written[-1].read_bytes() != text.encode():
+                raise InputError(f"{written[-1]}: holds something else, so it is not overwritten")
+            write_file(written[-1], text)
+    return written
+
+
+def _instance(
+    registry: Registry, suite: Suite, label: str, seed: int, values: Mapping[str, Any]
+) -> dict[str, Any]:
+    try:
+        with quiet():
+            made = resolve(suite.generator)(seed, **values)
+    except Exception as error:
+        raise InputError(f"{label}: cannot be generated: {describe(error)}") from None
+    data = {"problem": suite.problem, **made} if isinstance(made, Mapping) else made
+    return parse_instance(registry, data, label).model_dump(mode="json", by_alias=True)
