@@ -71,7 +71,7 @@ def plugin_with(path, body, name="mine", extra=""):
         path,
         "import math, os, time\nfrom theatrebench import *\n"
         "def solve(instance, run, **params):\n"
-        "    plan = {'assignment': {c.id: next(iter(c.costs)) for c in instance.cases}}\n"
+        "    plan = {'assignment': {c.id: next(iter(c.costs), None) for c in instance.cases}}\n"
         f"{lines}\n"
         "@hookimpl\ndef theatrebench_methods():\n"
         f"    return [Method({name!r}, 'case-planning', solve, {extra})]\n",
@@ -147,3 +147,51 @@ def call_method(instance, name, time_limit=30.0, seed=0, **params):
 
 
 _warmed = set()
+
+
+def install(package, *options):
+    """Install a package into a folder of its own. Returns an environment that has it."""
+    target = Path("installed").resolve()
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
+    packages = package if isinstance(package, list) else [package]
+    subprocess.run([*pip, "--no-compile", "--target", target, *options, *packages], check=True)
+    return os.environ | {"PYTHONPATH": str(target)}
+
+
+def output_of(*arguments, status=0, **options):
+    process = start(*arguments, **options)
+    output, errors = process.communicate(timeout=250)
+    assert process.returncode == status, output + errors
+    return output
+
+
+def fill_database(results, path="results.db", time_limit=10.0, suite="suite", tags=None):
+    """Store made-up runs: {method: {instance: an objective, an Outcome's fields, or a list}}."""
+    from theatrebench._instances import Member
+    from theatrebench._json import digest_of
+    from theatrebench._tolerances import status_of
+    from theatrebench.runner.grid import Grid
+    from theatrebench.runner.task import Limits, Outcome, Task, Variant
+    from theatrebench.store.connection import writing
+    from theatrebench.store.writer import Writer
+
+    limits, source = Limits(time_limit, 4096, 1), {"name": "made-up"}
+    with writing(path) as db:
+        writer = Writer(db)
+        for method, by_instance in results.items():
+            variant = Variant("made-up", method, {}, {}, "c", "c", {}, "", "", source, source)
+            members = [
+                Member("made-up", suite, name, digest_of(name), (tags or {}).get(name, {}), "{}")
+                for name in by_instance
+            ]
+            writer.add_experiment("", "", [Grid(members, [variant], 1, limits)], [])
+            for member, runs in zip(members, by_instance.values(), strict=True):
+                for seed, run in enumerate(runs if isinstance(runs, list) else [runs]):
+                    given = run if isinstance(run, dict) else {"objective": run}
+                    outcome = Outcome(**{"exit": "finished", "seconds": 1.0} | given)
+                    outcome.machine = outcome.machine or {"cpu": "cpu", "enforced": {}}
+                    outcome.status = status_of(outcome.objective, outcome.bound, 0)
+                    if outcome.objective is not None:
+                        outcome.solution = "{}"
+                        outcome.trajectory = outcome.trajectory or [[0.0, outcome.objective]]
+                    writer.add_outcome(Task(member, variant, seed, limits), outcome)

@@ -6,14 +6,18 @@ from theatrebench._lazy import lazy_attributes as _lazy_attributes
 
 if TYPE_CHECKING:
     from theatrebench_instances._best_known import update_best_known
+    from theatrebench_instances._downloads import fetch
+    from theatrebench_instances.importers.cases import import_cases
     from theatrebench_instances.importers.results import import_results
 else:
     __getattr__ = _lazy_attributes(
         __name__,
         {
+            "fetch": "_downloads",
+            "import_cases": "importers.cases",
             "import_results": "importers.results",
             "update_best_known": "_best_known",
         },
     )
 
-__all__ = ["import_results", "update_best_known"]
+__all__ = ["fetch", "import_cases", "import_results", "update_best_known"]

@@ -1,5 +1,6 @@
 """The commands that bring instances and outside results in."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -47,4 +48,73 @@ def best_known(db: str, out: str) -> None:
     update_best_known(db, out)
 
 
-COMMANDS = [import_results, best_known]
+@click.command()
+@click.argument("suite")
+@click.option("--from", "source", metavar="ZIP", help="A copy of its zip file, or a mirror's URL.")
+def fetch(suite: str, source: str | None) -> None:
+    """Download a suite that does not ship with Theatrebench."""
+    from theatrebench_instances._downloads import fetch
+
+    click.echo(f"{suite} is in {fetch(suite, source=source, progress=True)}")
+
+
+def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [text for text in given if "=" not in text]:
+        raise click.BadParameter(f"write ROLE=NAME, not {malformed[0]!r}")
+    return {role.strip().lower(): name.strip() for role, name in (t.split("=", 1) for t in given)}
+
+
+def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _options.F]:
+    return click.option(
+        flag,
+        type=click.FloatRange(min=0),
+        default=default,
+        show_default=True,
+        metavar="X",
+        help=text,
+    )
+
+
+@click.command("import-cases")
+@click.argument("file")
+@click.option("-o", "--output", required=True, metavar="INSTANCE", help="The file to write.")
+@click.option("--rooms", type=int, metavar="N", help="Rooms on each day.")
+@click.option("--days", type=int, metavar="N", help="Days to plan.")
+@click.option("--blocks", metavar="FILE", help="A table of blocks, instead of rooms and days.")
+@click.option("--week", metavar="DATE", help="From a dated log, plan the week with this day.")
+@click.option("--start", metavar="DATE", help="The date of day 1.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    callback=_pairs,
+    metavar="ROLE=NAME",
+    help="Such as duration=Booked.",
+)
+@click.option(
+    "--block-column",
+    "block_columns",
+    multiple=True,
+    callback=_pairs,
+    metavar="ROLE=NAME",
+    help="The same, for blocks.",
+)
+@_amount("--capacity", 480, "Minutes of a room on a day.")
+@_amount("--day-cost", 100, "For each day that a case waits.")
+@_amount("--postpone-cost", 1000, "For leaving a case out, on top of its wait.")
+@_amount("--other-specialty-cost", 100, "For a case in another specialty's block.")
+@_amount("--overtime-cost", 500, "For an hour of overtime.")
+@_amount("--idle-cost", 0, "For an idle hour.")
+@_amount("--emergency-mean", 0, "Mean minutes of emergencies in a block, instead of the log's.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Where it is unclear.")
+@click.option("--blocks-sheet", metavar="NAME", help="As --sheet, for the blocks.")
+@_table_options
+def import_cases(**options: Any) -> None:
+    """Turn a waiting list or a case log, in CSV or Excel, into a case-planning instance."""
+    from theatrebench_instances.importers.cases import import_cases
+
+    import_cases(**options)
+    click.echo(f"Wrote {options['output']}")
+
+
+COMMANDS = [fetch, import_cases, import_results, best_known]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from theatrebench import Experiment, Suite, hookimpl
-from theatrebench_instances import _best_known
+from theatrebench_instances import _best_known, _downloads
 
 if TYPE_CHECKING:
     import click
@@ -45,6 +45,10 @@ _GENERATED = {
         *("timetabling", "hanset", "large_suite", "large_day"),
         "20 days with 30 to 120 cases, every rule active and scarce beds",
     ),
+    "ihtp-wards": (
+        *("ihtp", "wards", "suite", "ward"),
+        "6 small wards of our own, which need no download",
+    ),
 }
 
 
@@ -74,7 +78,22 @@ def theatrebench_suites() -> list[Suite]:
         )
         for problem in dict.fromkeys(problem for problem, *_ in _GENERATED.values())
     ]
-    return [*(_generated(name, *details) for name, details in _GENERATED.items()), *checks]
+    fetched = [
+        Suite(
+            name,
+            "ihtp",
+            partial(_downloads.files_of, name),
+            f"{download.description} (needs `fetch`)",
+            _downloads.IHTC_CREDIT,
+            best_known=partial(_best_known.read, name),
+        )
+        for name, download in _downloads.DOWNLOADS.items()
+    ]
+    return [
+        *(_generated(name, *details) for name, details in _GENERATED.items()),
+        *fetched,
+        *checks,
+    ]
 
 
 @hookimpl

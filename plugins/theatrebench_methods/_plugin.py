@@ -2,6 +2,7 @@
 
 from theatrebench import Method, hookimpl
 from theatrebench_methods.case_planning import catalogue as case_planning
+from theatrebench_methods.ihtp import catalogue as ihtp
 from theatrebench_methods.master_schedule import catalogue as master_schedule
 from theatrebench_methods.sequencing import catalogue as sequencing
 from theatrebench_methods.timetabling import catalogue as timetabling
@@ -14,4 +15,5 @@ def theatrebench_methods() -> list[Method]:
         *master_schedule.METHODS,
         *sequencing.METHODS,
         *timetabling.METHODS,
+        *ihtp.METHODS,
     ]

@@ -1,10 +1,12 @@
 """A suite's content never changes. If a checksum here fails, mend the generator."""
 
 import pytest
+from support import cli
 
 from theatrebench._instances import suite_members
 from theatrebench._json import digest_of
 from theatrebench._registry import Registry
+from theatrebench_instances._downloads import DOWNLOADS
 
 CHECKSUMS = {
     "lamiri-days": (10, "795e2a66b5e0cb58"),
@@ -15,6 +17,12 @@ CHECKSUMS = {
     "sequencing-large": (12, "0ad3d48d4807079d"),
     "hanset": (20, "32904110c2f8b3b2"),
     "timetabling-large": (20, "c04e5ef971525b56"),
+    "ihtp-wards": (6, "d15f3ba72f1835b5"),
+    "case-planning-checks": (3, "906e0ebd6703b5fb"),
+    "master-schedule-checks": (3, "df46620ad723715f"),
+    "sequencing-checks": (3, "4b6c91ae5f09d4f1"),
+    "timetabling-checks": (3, "f13c5ea79721ca0e"),
+    "ihtp-checks": (3, "1fe575bde1c1d875"),
 }
 
 
@@ -25,6 +33,21 @@ def test_content_is_frozen(name):
     assert (len(members), digest_of([member.digest for member in members])) == CHECKSUMS[name]
 
 
-def test_every_generated_suite_has_a_checksum():
-    suites = Registry.with_files().suites
-    assert {name for name, entry in suites.items() if entry.spec.generator} == set(CHECKSUMS)
+def test_every_suite_that_ships_has_a_checksum():
+    assert set(Registry.with_files().suites) - set(DOWNLOADS) == set(CHECKSUMS)
+
+
+@pytest.mark.parametrize("name", CHECKSUMS)
+def test_every_instance_has_a_best_known_value(name):
+    registry = Registry.with_files()
+    suite = registry.suites[name].spec
+    known = suite.best_known()
+    assert {m.name: m.digest for m in suite_members(registry, suite)} == {
+        instance: row["digest"] for instance, row in known.items()
+    }
+    assert all(row["bound"] is None or row["bound"] <= row["objective"] for row in known.values())
+
+
+@pytest.mark.parametrize("name", Registry.with_files().experiments)
+def test_every_experiment_can_be_planned(name):
+    assert "to run" in cli("run", name, "--dry-run").stdout

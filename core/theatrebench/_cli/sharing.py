@@ -99,7 +99,7 @@ def merge(**options: Any) -> None:
     _conclude(
         audit,
         f"{count_of(audit.added, 'run')} added, {present:,} already there, "
- f"{len(audit.faults):,} refused.",
+        f"{len(audit.faults):,} refused.",
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from theatrebench_instances.generators import belien, hanset, lamiri, pulido
+from theatrebench_instances.generators import belien, hanset, lamiri, pulido, wards
 
 Data = dict[str, Any]
 
@@ -84,3 +84,15 @@ def timetabling() -> Iterator[Data]:
             case | {"id": "c", "priority": "late", "earliest": 5, "needs": {"nurse": 1}},
         ],
     }
+
+
+def ihtp() -> Iterator[Data]:
+    yield wards.ward(1, days=4, rooms=2, surgeons=2, patients=6) | {"name": "small"}
+    yield wards.ward(2, days=2, rooms=2, surgeons=1, patients=0) | {"name": "no-patients"}
+    ward = wards.ward(3, days=1, rooms=1, surgeons=1, patients=3)
+    ward["patients"][-1] |= {
+        "mandatory": False,
+        "surgery_due_day": None,
+        "incompatible_room_ids": ["r0"],
+    }
+    yield ward | {"name": "one-day"}

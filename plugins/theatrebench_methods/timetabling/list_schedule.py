@@ -1,4 +1,4 @@
-"""A greedy baseline: the most urgent and longest cases first, each as early as it can go.
+"""A greedy baseline: the most urgent cases first, each as early as it can go.
 
 A case that finds no place moves up the list, and the list is tried again. That may never succeed.
 """
@@ -36,13 +36,32 @@ def solve(instance: Instance, run: Run) -> dict[str, Any] | None:
 
 
 def urgent_first(theatre: Theatre, board: Board) -> Ints:
-    deadline = board.latest - theatre.tail + theatre.duration
+    urgency, earliest = _last_starts(theatre, board), theatre.may_start.argmax(axis=1)
     for _ in range(ATTEMPTS):
-        order = np.lexsort((deadline, theatre.priority))
+        order = np.lexsort((np.maximum(urgency, earliest), theatre.priority))
         if not place_all(theatre, board, order):
             break
-        deadline -= (board.timetable[:, START] < 0) * theatre.duration
+        # A case that was crowded out goes earlier, and so do its surgeon's others.
+        missed = board.timetable[:, START] < 0
+        urgency -= missed + np.isin(theatre.surgeon, theatre.surgeon[missed])
     return order
+
+
+def _last_starts(theatre: Theatre, board: Board) -> Ints:
+    """When each case must start for its surgeon to finish, if only the surgeons had limits."""
+    last, busy_from = (
+        board.latest.copy(),
+        dict.fromkeys(theatre.surgeon.tolist(), len(theatre.supply[0])),
+    )
+    for case in np.lexsort(
+        (theatre.tail, -board.latest - theatre.duration, -theatre.priority)
+    ).tolist():
+        surgeon = int(theatre.surgeon[case])
+        limit = busy_from[surgeon] - theatre.duration[case]
+        last[case] = busy_from[surgeon] = np.flatnonzero(
+            theatre.may_start[case, : max(0, limit + 1)]
+        ).max(initial=0)
+    return last
 
 
 def warm_up() -> None:

@@ -20,6 +20,7 @@ PRIORITIES = ("early", "normal", "late")
 class Theatre(NamedTuple):
     duration: Ints  # [case]
     recovery: Ints  # [case]
+    surgeon: Ints  # [case]
     tail: Ints  # [case]: what the makespan counts after the start, if nothing is waited for
     priority: Ints  # [case]: a place in PRIORITIES
     may_start: Flags  # [case, slot]: with nothing else in the way
@@ -55,6 +56,7 @@ def theatre_of(instance: Instance) -> Theatre:
     return Theatre(
         duration,
         recovery,
+        needs[:, len(instance.renewable) :].argmax(axis=1),
         duration + recovery * counts_recovery,
         np.array([PRIORITIES.index(case.priority) for case in cases]),
         may_start,

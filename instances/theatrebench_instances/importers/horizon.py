@@ -1,0 +1,71 @@
+"""The days that are planned, with their blocks and their emergencies."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from theatrebench._display import count_of
+from theatrebench._errors import InputError
+from theatrebench_instances.importers.records import CaseRecord, Day
+
+_log = logging.getLogger("theatrebench")
+
+
+@dataclass(frozen=True)
+class Block:
+    id: str
+    day: int
+    minutes: float
+    room: str
+    specialty: str
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Day 1 is `start`, and every day counts, weekends too."""
+
+    start: date | None
+
+    def number(self, day: Day) -> int:
+        if isinstance(day, int):
+            return day
+        if self.start is None:
+            raise InputError("the table holds dates; say which is day 1 with --start DATE")
+        return (day - self.start).days + 1
+
+
+def monday_of(day: date) -> date:
+    return day - timedelta(days=day.weekday())
+
+
+def emergencies_by_block(
+    blocks: Sequence[Block], log: Sequence[CaseRecord], week: date
+) -> dict[str, dict[str, Any]]:
+    """A block's share of its weekday's emergency minutes, in each of the log's other weeks."""
+    minutes: Counter[date] = Counter()
+    for record in log:
+        if record.emergency and record.date and monday_of(record.date) != week:
+            minutes[record.date] += record.minutes
+    if not minutes:
+        _log.warning("the other weeks hold no emergencies, so the blocks have none")
+        return {}
+    dated = [record.date for record in log if record.date]
+    # A week without a single case is a gap in the log, and a day outside it is unknown.
+    weeks, first, last = sorted({monday_of(day) for day in dated} - {week}), min(dated), max(dated)
+    capacity: dict[int, float] = defaultdict(float)
+    for block in blocks:
+        capacity[block.day] += block.minutes
+    found = {}
+    for block in blocks:
+        days = [monday + timedelta(days=(block.day - 1) % 7) for monday in weeks]
+        share = block.minutes / capacity[block.day]
+        if samples := [round(share * minutes[day], 2) for day in days if first <= day <= last]:
+            found[block.id] = {"kind": "empirical", "minutes": samples}
+    _log.info(
+        "emergencies come from %s, shared among each day's blocks",
+        count_of(len(weeks), "other week"),
+    )
+    return found
