@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test benchmarks
+.PHONY: demo test benchmarks best-known
 
 demo: .venv/installed
 	.venv/bin/theatrebench run demo --db demo.db
@@ -11,6 +11,10 @@ test: .venv-tox/installed
 
 benchmarks: .venv-tox/installed
 	.venv-tox/bin/tox -e benchmarks
+
+best-known: .venv/installed
+	.venv/bin/theatrebench run best-known --db best-known.db --jobs auto
+	.venv/bin/theatrebench best-known --db best-known.db --out instances/theatrebench_instances/best_known
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -108,7 +108,11 @@ def plan_experiment(
             registry.add(command_source(registry, declared.model_dump(), file.parent))
         except InputError as error:
             raise InputError(f"{file}: commands[{index}]: {error}") from None
-    grids = [grid for part in _parts(written, flags, file) for grid in plan(registry, *part)]
+    narrowed = len(written.grids) > 1 and bool(flags.methods or flags.instances)
+    planned = [g for part in _parts(written, flags, file) for g in plan(registry, *part, narrowed)]
+    grids = list({repr(grid.summary()): grid for grid in planned}.values())
+    if not grids:
+        raise InputError("none of these methods solves any of these instances")
     db = Path(flags.db or (file.parent / written.db if written.db else DEFAULT_PATH))
     return Plan(written.updated(flags), grids, db.expanduser(), registry)
 

@@ -5,9 +5,21 @@ import os
 import pty
 import shutil
 import subprocess
+from pathlib import Path
 
 import theatrebench
-from support import COMMAND, EXAMPLES, ROOT, TINY, cli, cli_json, plugin_with, write
+from support import (
+    COMMAND,
+    EXAMPLES,
+    ROOT,
+    TINY,
+    cli,
+    cli_json,
+    install,
+    output_of,
+    plugin_with,
+    write,
+)
 from theatrebench._cli import main
 
 
@@ -83,3 +95,20 @@ def test_every_command_and_flag_is_documented():
         for parameter in main.get_command(None, name).params:
             flags = [flag for flag in parameter.opts + parameter.secondary_opts if flag[0] == "-"]
             assert not flags or any(flag in manual for flag in flags), (name, flags)
+
+
+def test_flags_narrow_an_experiment_of_several_problems():
+    assert "4 to run" in cli("run", "demo", "-m", "sa", "--dry-run").stdout
+    assert "2 to run" in cli("run", "demo", "-i", "hanset/hanset-1-1", "--dry-run").stdout
+    assert "none of these" in cli("run", "demo", "-m", "sa", "-i", "hanset", status=2).stderr
+
+
+def test_the_wheel_holds_every_file_and_works_outside_the_checkout():
+    env = install(ROOT)
+    for package in ROOT.glob("*/theatrebench*/py.typed"):
+        for file in package.parent.rglob("*.*"):
+            if "__pycache__" not in file.parts:
+                assert Path("installed", file.relative_to(package.parent.parent)).exists(), file
+    assert "feasible" in output_of("solve", TINY, "-m", "release-date", env=env)
+    cli("run", "-i", TINY, "-m", "release-date")
+    assert "0 to run" in output_of("run", "-i", TINY, "-m", "release-date", "--dry-run", env=env)

@@ -22,7 +22,7 @@ CASES = [
     {"id": "b", "duration": 45, "costs": {"mon": 400, "fri": 1400}, "postpone_cost": 2500},
 ]
 MESSY = {
-    "utf-8-sig": CLEAN,
+    "utf-8-sig": CLEAN + "Total,135\n",
     "utf-16": CLEAN.replace(",", "\t").replace("\n", "\r\n"),
     "cp1252": (
         "Waiting list;;;\r\nPrinted;1 March 2026\r\n\r\n"

@@ -10,7 +10,7 @@ from theatrebench_instances import _best_known
 
 EXPECTED = {("i1", "A"): 1234.5, ("i1", "Bé"): 7, ("i2", "A"): None, ("i2", "Bé"): 1000}
 FILES = {
-    "wide": ",A,Bé\ni1.json,1234.5,7\ni2.json,999999,1000\nMean,1,2\n",
+    "wide": ",A,Bé,note\ni1.json,1234.5,7,easy\ni2.json,999999,1000,hard\nMean,1,2\n",
     "long": "Method,Instance,Cost,Time\nA,i1,1234.5,3\nBé,i1,7,3\nA,i2,-,3\nBé,i2,1e3,3\n",
     "transposed": "team\ti1\ti2\nA\t1,234.5\tinf\nBé\t7\t1,000\n",
     "european": "Results, 2024\n\ninstance;A;Bé\ni1;1.234,5;7\n;;\ni2;999 999;1.000\n",

@@ -1,8 +1,8 @@
 """A suite's content never changes. If a checksum here fails, mend the generator."""
 
 import pytest
-from support import cli
 
+from support import cli
 from theatrebench._instances import suite_members
 from theatrebench._json import digest_of
 from theatrebench._registry import Registry

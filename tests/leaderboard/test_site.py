@@ -80,7 +80,9 @@ def test_in_a_browser(site):
         page.get_by_role("link", name="../x").click()
         page.wait_for_load_state()
         assert page.locator("img").evaluate("image => image.naturalWidth") > 0
-        solution = page.get_by_role("link", name="solution").evaluate("link => link.href")
+        solution = page.get_by_role("link", name="solution", exact=True).evaluate(
+            "link => link.href"
+        )
         objective = theatrebench.check(TINY, solution.removeprefix("file://")).objective
         assert f"Objective {objective:.2f}" in page.inner_text("main")
 

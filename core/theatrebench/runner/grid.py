@@ -56,13 +56,18 @@ class Origin:
         return InputError(f"{self.prefix}{field}[{index}]: {error}") if self.prefix else error
 
 
+class _OtherProblem(InputError):
+    """The method exists, but not for these instances."""
+
+
 def limits_of(settings: GridSettings) -> Limits:
     return Limits(settings.time_limit, settings.memory_limit, settings.threads)
 
 
 def plan(
-    registry: Registry, settings: GridSettings, origins: Mapping[str, Origin]
+    registry: Registry, settings: GridSettings, origins: Mapping[str, Origin], lenient: bool
 ) -> Iterator[Grid]:
+    """`lenient` passes over methods of other problems, as when flags narrow a broad experiment."""
     members: list[Member] = []
     for index, selector in enumerate(settings.instances):
         try:
@@ -76,6 +81,8 @@ def plan(
         try:
             variants += variants_of(registry, chosen, problems)
         except InputError as error:
+            if lenient and isinstance(error, _OtherProblem):
+                continue
             raise origins["methods"].error("methods", index, error) from None
     for problem in problems:
         grid = Grid(
@@ -88,7 +95,7 @@ def plan(
             raise InputError(f"a grid of {len(grid):,} runs is over the limit of {MAX_RUNS:,}")
         if grid.variants:
             yield grid
-        else:
+        elif not lenient:
             _log.warning("no method is chosen for %s, so its instances are left out", problem)
 
 
@@ -109,7 +116,7 @@ def variants_of(
     ]
     if not entries:
         if others := [problem for problem, name in registry.methods if name == choice.name]:
-            raise InputError(
+            raise _OtherProblem(
                 f"method {choice.name!r} solves {' and '.join(others)}, not {' or '.join(problems)}"
             )
         raise unknown("method", choice.name, (n for p, n in registry.methods if p in problems))

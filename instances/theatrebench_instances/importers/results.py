@@ -13,7 +13,14 @@ from theatrebench._specs import resolve
 from theatrebench.store.connection import DEFAULT_PATH, transaction, writing
 from theatrebench.store.writer import put
 from theatrebench_instances.importers.numbers import Numbers
-from theatrebench_instances.importers.tables import Row, Table, key_of, read_table, text_of
+from theatrebench_instances.importers.tables import (
+    Row,
+    Table,
+    is_summary,
+    key_of,
+    read_table,
+    text_of,
+)
 
 _log = logging.getLogger("theatrebench")
 
@@ -44,7 +51,6 @@ _FAILURES = {
     "none",
     "null",
 }
-_SUMMARIES = {"mean", "average", "avg", "total", "sum", "median"}
 
 _Place = tuple[Row, str, str, int]
 
@@ -118,13 +124,20 @@ def _places(table: Table) -> Iterator[_Place]:
             yield row, _instance_name(row.cells[instance]), text_of(row.cells[method]), values[0]
         return
     names = (named["instance"] or named["method"] or [0])[0]
-    for row in table.rows:
-        for column, heading in enumerate(table.header):
+    for column, heading in enumerate(table.header):
+        if column == names or not heading:
+            continue
+        if is_summary(heading) or not any(map(_may_be_result, table.column(column))):
+            _log.info("%s: column %s holds no results, and is ignored", table.path, heading)
+            continue
+        for row in table.rows:
             pair = [heading, row.cells[names]] if named["method"] else [row.cells[names], heading]
-            if key_of(pair[0]) in _SUMMARIES:
-                _log.info("%s: %s sums up the others, and is ignored", table.path, pair[0])
-            elif column != names and heading and row.cells[column] is not None:
+            if row.cells[column] is not None:
                 yield row, _instance_name(pair[0]), text_of(pair[1]), column
+
+
+def _may_be_result(cell: Any) -> bool:
+    return cell is not None and (key_of(cell) in _FAILURES or key_of(cell)[0].isdigit())
 
 
 def _instance_name(cell: Any) -> str:
@@ -138,8 +151,8 @@ def _objective(cell: Any, numbers: Numbers, failed_value: float | str | None) ->
     ):
         return None
     value = numbers(cell)
-    with suppress(TypeError, ValueError):
-        if value == float(failed_value):  # type: ignore[arg-type]
+    with suppress(ValueError):
+        if failed_value is not None and value == float(failed_value):
             return None
     return value
 

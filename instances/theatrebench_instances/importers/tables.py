@@ -18,6 +18,17 @@ from theatrebench_instances.importers.sheets import Line, read_sheet
 _log = logging.getLogger("theatrebench")
 _HEADER_WITHIN = 30
 _MOST_LISTED = 10
+_SUMMARIES = {
+    "total",
+    "totals",
+    "subtotal",
+    "grandtotal",
+    "sum",
+    "mean",
+    "average",
+    "avg",
+    "median",
+}
 
 
 @dataclass(frozen=True)
@@ -86,6 +97,10 @@ def key_of(cell: Any) -> str:
     return "".join(char for char in plain if char.isalnum())
 
 
+def is_summary(cell: Any) -> bool:
+    return key_of(cell) in _SUMMARIES
+
+
 def read_table(
     path: str | os.PathLike[str],
     is_known: Callable[[str], bool],
@@ -100,14 +115,13 @@ def read_table(
     ]
     if len(lines) < 2:
         raise InputError(f"{path}: holds no table with a header and a row")
-    filled = Counter(i for _, cells in lines for i, cell in enumerate(cells) if cell is not None)
-    usual = sorted(index for index, count in filled.items() if count > len(lines) / 2)
-    start = _header_position(lines, usual, is_known)
+    start = _header_position(lines, is_known)
     if start:
         _log.info(
             "%s: the header is on line %d; what stands above it is ignored", path, lines[start][0]
         )
     heading, body = lines[start][1], lines[start + 1 :]
+    usual = _usual_columns(body)
     named = [index for index, cell in enumerate(heading) if cell is not None]
     # A column without a heading stays only if it leads, as the names in a wide table do.
     kept = sorted({*named, *(index for index in usual if index < named[0])})
@@ -116,6 +130,9 @@ def read_table(
     for number, cells in body:
         if cells == heading:
             _log.info("%s: line %d repeats the header", path, number)
+            continue
+        if is_summary(first := next(cell for cell in cells if cell is not None)):
+            _log.info("%s: line %d (%s) sums up the others, and is ignored", path, number, first)
             continue
         overflows = any(cell is not None for cell in cells[last + 1 :])
         rows.append(Row(number, [cells[i] if i < len(cells) else None for i in kept], overflows))
@@ -137,9 +154,15 @@ def _clean(cell: Any) -> Any:
     return unicodedata.normalize("NFC", text) or None
 
 
-def _header_position(
-    lines: Sequence[Line], usual: Sequence[int], is_known: Callable[[str], bool]
-) -> int:
+def _usual_columns(lines: Sequence[Line]) -> list[int]:
+    """Those that most rows fill. A line with one cell is a title or a note, unless all are."""
+    filled = [[i for i, cell in enumerate(cells) if cell is not None] for _, cells in lines]
+    rows = [row for row in filled if len(row) > 1] or filled
+    counts = Counter(index for row in rows for index in row)
+    return sorted(index for index, count in counts.items() if count > len(rows) / 2)
+
+
+def _header_position(lines: Sequence[Line], is_known: Callable[[str], bool]) -> int:
     """The first line that spans the table, but for its corner; failing that, the best named."""
     candidates = [cells for _, cells in lines[: min(_HEADER_WITHIN, len(lines) - 1)]]
     known = [
@@ -147,6 +170,7 @@ def _header_position(
     ]
     if max(known) >= 2:
         return known.index(max(known))
+    usual = _usual_columns(lines)
     for position, cells in enumerate(candidates):
         if all(index < len(cells) and cells[index] is not None for index in usual[1:] or usual):
             return position

@@ -2,7 +2,6 @@
 
 import json
 import logging
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
@@ -24,7 +23,7 @@ from theatrebench_leaderboard._figures import new_figure, saved
 from theatrebench_leaderboard._plots import plots_of
 from theatrebench_leaderboard._rows import Layout, Row, summary_rows
 from theatrebench_leaderboard._scores import Cell, Scored, is_record
-from theatrebench_leaderboard._tables import number_text, ranked, summary_table
+from theatrebench_leaderboard._tables import HEADINGS, Table, number_text, ranked, summary_table
 
 File = tuple[str, str | bytes]
 
@@ -95,14 +94,13 @@ class Site:
     def files(self) -> Iterator[File]:
         for name in ("style.css", "sort.js"):
             yield name, (files(__package__) / "templates" / name).read_bytes()
-        by_problem = defaultdict(list)
         for ranking in self._rankings:
-            by_problem[ranking.comparison.problem].append((ranking, ranked(ranking.rows)))
             yield from self._ranking(ranking)
         descriptions = {
             name: entry.spec.description for name, entry in self._registry.problems.items()
         }
-        yield self._page("index.html", "overview", problems=by_problem, descriptions=descriptions)
+        rankings = [(ranking, ranked(ranking.rows)) for ranking in self._rankings]
+        yield self._page("index.html", "overview", rankings=rankings, descriptions=descriptions)
         methods, instances = self._gather()
         for path, method in methods.items():
             failures = list(self._failures(method))
@@ -160,7 +158,7 @@ class Site:
             "ranking",
             comparison=comparison,
             description=suite.spec.description if suite else "",
-            table=summary_table(scored, Layout(), ranking.rows),
+            table=_scores_first(summary_table(scored, Layout(), ranking.rows)),
             entrants=[comparison.entrants[position] for position in scored.by_rank()],
             plots=plots,
             winners=winners,
@@ -224,3 +222,11 @@ class Site:
 def _went_wrong(run: StoredRun) -> bool:
     crashed = run.exit in ("error", "out_of_memory")
     return run.objective is None or run.refuted or run.rejected > 0 or crashed
+
+
+def _scores_first(table: Table) -> Table:
+    """A phone shows only the first columns."""
+    leading = ("method", HEADINGS["mean_gap"], HEADINGS["mean_rank"])
+    order = sorted(range(len(table.header)), key=lambda index: table.header[index] not in leading)
+    rows = [[row[index] for index in order] for row in table.rows]
+    return Table(table.title, [table.header[index] for index in order], rows, table.remarks)

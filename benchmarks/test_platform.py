@@ -1,0 +1,97 @@
+"""The runner and the reports, through the command line. Ratios come from one run."""
+
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+import time
+from contextlib import closing
+
+import pytest
+
+from support import COMMAND, TINY, cli, plugin_with
+from theatrebench.runner.task import Limits, run_id
+
+GRID = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py"]
+
+
+def measure(*arguments):
+    """Seconds, and the peak megabytes of the command's own process."""
+    started = time.perf_counter()
+    process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    assert status == 0
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def record(benchmark, work):
+    figures = benchmark.pedantic(work, rounds=1)
+    benchmark.extra_info.update(figures)
+    print(json.dumps({name: round(value, 3) for name, value in figures.items()}))
+
+
+def multiply(db, seeds):
+    """Copy each stored run for many seeds, which is quicker than running them."""
+    with closing(sqlite3.connect(db)) as connection, connection:
+        connection.row_factory = sqlite3.Row
+        for run in connection.execute("SELECT * FROM runs").fetchall():
+            outputs = connection.execute(
+                "SELECT * FROM outputs WHERE id = ?", [run["id"]]
+            ).fetchone()
+            limits = Limits(run["time_limit"], run["memory_limit_mb"], run["threads"])
+            ids = {
+                seed: run_id(run["digest"], run["variant"], seed, limits)
+                for seed in range(1, seeds)
+            }
+            copies = [list((dict(run) | {"id": ids[seed], "seed": seed}).values()) for seed in ids]
+            connection.executemany(f"INSERT INTO runs VALUES ({','.join('?' * len(run))})", copies)
+            copies = [[ids[seed], *outputs[1:]] for seed in ids]
+            connection.executemany(
+                f"INSERT INTO outputs VALUES ({','.join('?' * len(outputs))})", copies
+            )
+
+
+def test_overhead_of_a_run(benchmark):
+    plugin_with("mine.py", "return plan")
+    record(benchmark, lambda: {"ms_per_run": measure(*GRID, "--seeds", 2000)[0] / 2})
+
+
+def test_two_jobs_against_one(benchmark):
+    plugin_with("mine.py", "sum(n * n for n in range(20_000_000))\nreturn plan")
+
+    def work():
+        one, two = (
+            measure(*GRID, "--seeds", 30, "--jobs", n, "--db", f"{n}.db")[0] for n in (1, 2)
+        )
+        return {"speed_up": one / two}
+
+    record(benchmark, work)
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["list", "methods"]], ids=" ".join)
+def test_start_up(benchmark, arguments):
+    benchmark.pedantic(measure, arguments, rounds=10, warmup_rounds=1)
+
+
+def test_large_databases(benchmark):
+    """Ten methods on 100 instances, with 10 and then 100 seeds."""
+    plugin_with("mine.py", "return plan", extra="params={'k': 0}")
+    cli("generate", "lamiri-days:days=1:capacity=240", "--seeds", 100, "-o", "days")
+    grid = ["run", "-i", "days", "-m", "mine:k=0,1,2,3,4,5,6,7,8,9", "--plugin", "mine.py"]
+    cli(*grid, "--jobs", "auto")
+
+    def work():
+        figures = {}
+        for seeds in (10, 100):
+            db = f"{seeds}.db"
+            shutil.copy("results.db", db)
+            multiply(db, seeds)
+            for name, command in (("report", ["report"]), ("resume", [*grid, "--seeds", seeds])):
+                figures[f"{name}_{seeds}k_s"], figures[f"{name}_{seeds}k_mb"] = measure(
+                    *command, "--db", db
+                )
+        return figures | {"report_growth": figures["report_100k_s"] / figures["report_10k_s"]}
+
+    record(benchmark, work)
