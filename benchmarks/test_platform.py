@@ -1,13 +1,13 @@
 """The runner and the reports, through the command line. Ratios come from one run."""
 
 import json
-import os
 import shutil
 import sqlite3
 import subprocess
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 
+import psutil
 import pytest
 
 from support import COMMAND, TINY, cli, plugin_with
@@ -20,10 +20,15 @@ def measure(*arguments):
     """Seconds, and the peak megabytes of the command's own process."""
     started = time.perf_counter()
     process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    peak = 0
+    # The kernel's own figure would include this process, from which the command is forked.
+    while process.returncode is None:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0.1)
+        with suppress(psutil.Error):
+            peak = max(peak, psutil.Process(process.pid).memory_info().rss)
+    assert process.returncode == 0
+    return time.perf_counter() - started, peak / 2**20
 
 
 def record(benchmark, work):
@@ -55,7 +60,12 @@ def multiply(db, seeds):
 
 def test_overhead_of_a_run(benchmark):
     plugin_with("mine.py", "return plan")
-    record(benchmark, lambda: {"ms_per_run": measure(*GRID, "--seeds", 2000)[0] / 2})
+
+    def work():
+        few, many = (measure(*GRID, "--seeds", n, "--db", f"{n}.db") for n in (200, 2000))
+        return {"ms_per_run": many[0] / 2, "mb_for_200": few[1], "mb_for_2000": many[1]}
+
+    record(benchmark, work)
 
 
 def test_two_jobs_against_one(benchmark):
@@ -72,7 +82,10 @@ def test_two_jobs_against_one(benchmark):
 
 @pytest.mark.parametrize("arguments", [["--help"], ["list", "methods"]], ids=" ".join)
 def test_start_up(benchmark, arguments):
-    benchmark.pedantic(measure, arguments, rounds=10, warmup_rounds=1)
+    options = {"check": True, "stdout": subprocess.DEVNULL}
+    benchmark.pedantic(
+        subprocess.run, [[*COMMAND, *arguments]], options, rounds=10, warmup_rounds=1
+    )
 
 
 def test_large_databases(benchmark):

@@ -43,6 +43,8 @@ class _Supervisor:
         self._problems: dict[str, Problem] = {}
         self._servers: dict[_Key, tuple[subprocess.Popen[bytes], Channel]] = {}
         self._failed_warm_ups: dict[_Key, Outcome] = {}
+        # Apart from the runs' pipes, so that none of a child's first output is taken for it.
+        self._warm_up_output = Pipe()
 
     def carry_out(self, task: Task) -> Outcome | NotRun:
         variant = task.variant
@@ -52,7 +54,7 @@ class _Supervisor:
 
     def _run(self, task: Task, key: _Key) -> Outcome | NotRun:
         with Pipe() as events, Pipe() as output:
-            process, server = self._server(task, key, output)
+            process, server = self._server(task, key)
             try:
                 problem = self._problem(task)
                 instance = instance_model(problem, task.member.content, task.member.name)
@@ -91,9 +93,7 @@ class _Supervisor:
             self._problems[name] = problem
         return self._problems[name]
 
-    def _server(
-        self, task: Task, key: _Key, output: Pipe
-    ) -> tuple[subprocess.Popen[bytes], Channel]:
+    def _server(self, task: Task, key: _Key) -> tuple[subprocess.Popen[bytes], Channel]:
         if key in self._servers and self._servers[key][0].poll() is not None:
             self._dismiss(key)
         if key not in self._servers:
@@ -101,7 +101,10 @@ class _Supervisor:
                 self._dismiss(next(iter(self._servers)))
             environment = {"NUMBA_CACHE_DIR": numba_cache(task.variant.family)}
             self._servers[key] = spawn(
-                "theatrebench.runner.server", task.limits.threads, output.writing, environment
+                "theatrebench.runner.server",
+                task.limits.threads,
+                self._warm_up_output.writing,
+                environment,
             )
         # The least recently used comes first.
         self._servers[key] = self._servers.pop(key)
@@ -116,19 +119,17 @@ class _Supervisor:
             order = task.to_message() | {"scratch": str(self._scratch)}
             server.send(order, [events.writing, output.writing])
             while (patience := deadline - time.monotonic()) > 0:
-                sources: list[Any] = [self._runner, server, output]
+                sources: list[Any] = [self._runner, server, self._warm_up_output]
                 ready = select.select(sources, [], [], patience)[0]
                 if self._runner in ready:
                     raise RunnerGone
+                if self._warm_up_output in ready:
+                    log.add(self._warm_up_output.read())
                 if server in ready:
                     answer = server.receive()
                     break
-                log.add(output.read())
         except Closed:
             answer = {}
-        if "child" in answer:
-            return answer
-        log.add(output.read())
         return answer | {"log": log.text()}
 
     def _not_started(

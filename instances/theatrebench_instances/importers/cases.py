@@ -26,7 +26,9 @@ from theatrebench_instances.importers.dates import Dates, readings
 from theatrebench_instances.importers.horizon import (
     Block,
     Calendar,
+    blocks_of,
     emergencies_by_block,
+    grid_of,
     monday_of,
 )
 from theatrebench_instances.importers.records import (
@@ -112,9 +114,9 @@ def import_cases(
         monday or first or min((b.day for b in timetable if isinstance(b.day, date)), default=None)
     )
     planned = (
-        _table_blocks(timetable, calendar, bool(week))
+        blocks_of(timetable, calendar, bool(week))
         if sessions
-        else _grid(rooms or 0, days or 0, capacity)
+        else grid_of(rooms or 0, days or 0, capacity)
     )
     costs = _Costs(day_cost, postpone_cost, other_specialty_cost)
     cases = list(
@@ -220,28 +222,6 @@ def _electives(log: Sequence[CaseRecord], monday: date | None) -> list[CaseRecor
             "not planned, since they come unannounced: %s", count_of(emergencies, "emergency case")
         )
     return [record for record in inside if not record.emergency]
-
-
-def _grid(rooms: int, days: int, capacity: float) -> list[Block]:
-    return [
-        Block(f"d{day}-or{room}", day, capacity, f"OR{room}", "")
-        for day in range(1, days + 1)
-        for room in range(1, rooms + 1)
-    ]
-
-
-def _table_blocks(
-    records: Sequence[BlockRecord], calendar: Calendar, one_week: bool
-) -> list[Block]:
-    every = [Block(r.id, calendar.number(r.day), r.minutes, r.room, r.specialty) for r in records]
-    kept = [block for block in every if block.day >= 1 and not (one_week and block.day > 7)]
-    if not kept:
-        raise InputError("no block falls on the days to plan")
-    if len(kept) < len(every):
-        _log.info(
-            "left out, as outside the days to plan: %s", count_of(len(every) - len(kept), "block")
-        )
-    return kept
 
 
 def _cases(

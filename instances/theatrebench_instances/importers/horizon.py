@@ -9,7 +9,7 @@ from typing import Any
 
 from theatrebench._display import count_of
 from theatrebench._errors import InputError
-from theatrebench_instances.importers.records import CaseRecord, Day
+from theatrebench_instances.importers.records import BlockRecord, CaseRecord, Day
 
 _log = logging.getLogger("theatrebench")
 
@@ -35,6 +35,26 @@ class Calendar:
         if self.start is None:
             raise InputError("the table holds dates; say which is day 1 with --start DATE")
         return (day - self.start).days + 1
+
+
+def grid_of(rooms: int, days: int, capacity: float) -> list[Block]:
+    return [
+        Block(f"d{day}-or{room}", day, capacity, f"OR{room}", "")
+        for day in range(1, days + 1)
+        for room in range(1, rooms + 1)
+    ]
+
+
+def blocks_of(records: Sequence[BlockRecord], calendar: Calendar, one_week: bool) -> list[Block]:
+    every = [Block(r.id, calendar.number(r.day), r.minutes, r.room, r.specialty) for r in records]
+    kept = [block for block in every if block.day >= 1 and not (one_week and block.day > 7)]
+    if not kept:
+        raise InputError("no block falls on the days to plan")
+    if len(kept) < len(every):
+        _log.info(
+            "left out, as outside the days to plan: %s", count_of(len(every) - len(kept), "block")
+        )
+    return kept
 
 
 def monday_of(day: date) -> date:
