@@ -4,7 +4,9 @@ A Boolean says whether a case occupies a room, or a bed, in a slot. `shuffle` gi
 cases in an order drawn from the seed, and changes nothing else. Departures:
 
 - (15b) is >=, and a patient who has no bed keeps the room, as section 2.2 says.
-- Each rounded-down quotient in (19) and (30) is a Boolean that holds when its window is full.
+- Each rounded-down quotient in (19) and (30) is a Boolean that holds when its window is full. With
+  (18) and (29), a slot is then occupied just when a full window covers it, and we state it so.
+- Beds are alike, so (28) counts those in use and does not say which is taken.
 - (23) and (25) count the slots in use. The paper's weighted windows only approximate that.
 - (24) does not depend on the timetable, and (26) and (27) repeat (17).
 - Recovery may run past the day.
@@ -53,15 +55,13 @@ class _Stay:
     ) -> None:
         self.occupies = {(p, t): model.new_bool_var("") for p in places for t in range(slots)}
         self.full = {(p, t): model.new_bool_var("") for p in places for t in starts}
-        model.add(sum(self.occupies.values()) == length)  # (18), (29)
-        for (place, first), full in self.full.items():
-            window = [self.occupies[place, slot] for slot in range(first, first + length)]
-            model.add_bool_and(window).only_enforce_if(full)
-            model.add_bool_or([full, *(~slot for slot in window)])
+        for (place, slot), occupied in self.occupies.items():
+            windows = [(place, first) for first in range(slot - length + 1, slot + 1)]
+            covering = [self.full[window] for window in windows if window in self.full]
+            model.add_exactly_one([~occupied, *covering])  # (18), (29)
         model.add_exactly_one(self.full.values())  # (19), (30)
         self.start = model.new_int_var(starts[0], starts[-1], "")  # (20)
-        centre = sum(slot * occupied for (_, slot), occupied in self.occupies.items())
-        model.add(centre - length * (length - 1) // 2 == length * self.start)
+        model.add(self.start == sum(first * full for (_, first), full in self.full.items()))
         self.place = sum(place * full for (place, _), full in self.full.items())
 
 
@@ -91,7 +91,7 @@ class _BooleanModel:
         bed_start: Any = surgery.start + duration
         if recovery:
             bed_starts = list(range(starts[0] + duration, theatre.last_bed_start + 1))
-            stay = _Stay(model, list(range(theatre.beds)), self._horizon, recovery, bed_starts)
+            stay = _Stay(model, [0], self._horizon, recovery, bed_starts)
             model.add(bed_start <= stay.start)  # (31)
             bed_start = stay.start
             self._recoveries.append(stay)
@@ -122,11 +122,11 @@ class _BooleanModel:
     def _add_capacities(self) -> None:
         model, theatre = self.model, self._theatre
         rooms = [*(stay.occupies for stay in self._surgeries), *self._waits]
-        for tables in (rooms, [stay.occupies for stay in self._recoveries]):
-            for place in sorted({place for table in tables for place in table}):
-                model.add_at_most_one(
-                    table[place] for table in tables if place in table
-                )  # (16), (28)
+        for place in sorted({place for table in rooms for place in table}):
+            model.add_at_most_one(table[place] for table in rooms if place in table)  # (16)
+        for slot in range(self._horizon):
+            in_beds = sum(stay.occupies[0, slot] for stay in self._recoveries)
+            model.add(in_beds <= theatre.beds)  # (28)
         for (renewable, slot), supply in np.ndenumerate(theatre.supply):
             in_use = [
                 int(theatre.needs[case, renewable]) * self._surgeries[case].occupies[room, slot]
