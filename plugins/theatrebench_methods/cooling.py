@@ -6,6 +6,8 @@ from theatrebench import Run
 
 _SLICES = 200
 _LONGEST_SLICE = 0.02
+# Steps take no time where there is nothing to move, and their number would grow without end.
+_MOST_STEPS = 10**7
 
 
 def cooling(run: Run, seconds: float, hot: float, cold: float) -> Iterator[tuple[float, int]]:
@@ -17,4 +19,4 @@ def cooling(run: Run, seconds: float, hot: float, cold: float) -> Iterator[tuple
     while (before := run.elapsed) < start + seconds:
         yield hot * (cold / hot) ** ((before - start) / seconds), steps
         pace = slice_seconds / max(run.elapsed - before, 1e-7)
-        steps = max(20, int(steps * min(pace, 2.0)))
+        steps = max(20, int(min(steps * min(pace, 2.0), _MOST_STEPS)))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from theatrebench._json import digest_of
 from theatrebench.runner.claims import Claims
-from theatrebench.runner.executors import Executor
+from theatrebench.runner.executors import Executor, Finished
 from theatrebench.runner.grid import Grid
 from theatrebench.runner.machine import UNENFORCED
 from theatrebench.runner.task import NotRun, Outcome, Task
@@ -35,16 +35,17 @@ class Shard:
 
 
 class Backlog:
-    """The runs still to do, at four bytes each."""
+    """The runs still to do, at four bytes each. Where grids overlap, a run counts once."""
 
     def __init__(self, grids: Sequence[Grid], shard: Shard, is_done: Callable[[str], bool]) -> None:
         self._pending: list[tuple[Grid, array[int]]] = []
         self.total = 0
-        for grid in grids:
+        for place, grid in enumerate(grids):
+            earlier = grids[:place]
             indices = array("I")
             for index in range(len(grid)):
                 task = grid[index]
-                if shard.holds(task):
+                if shard.holds(task) and not any(other.holds(task) for other in earlier):
                     self.total += 1
                     if not is_done(task.id):
                         indices.append(index)
@@ -74,18 +75,27 @@ class Dispatcher:
     def __post_init__(self) -> None:
         self._running: set[str] = set()
         self._later: deque[Task] = deque()
+        self._ended: deque[Finished] = deque()
         self._attempts: Counter[str] = Counter()
         self._refused: dict[str, str] = {}
         self._warned: set[str] = set()
 
     def run(self, backlog: Backlog) -> None:
-        for task in backlog:
-            self._offer(task)
+        try:
+            for task in backlog:
+                self._offer(task)
+            self._finish()
+        except KeyboardInterrupt:
+            self._store()
+            raise
+
+    def _finish(self) -> None:
         while self._running or self._later:
             for _ in range(len(self._later)):
                 self._offer(self._later.popleft())
             if self._running:
                 self._collect()
+                self._store()
             elif self._later:
                 # Another runner has these in hand, and may yet be killed.
                 time.sleep(0.1)
@@ -93,6 +103,13 @@ class Dispatcher:
     def _offer(self, task: Task) -> None:
         while not self.executor.has_room:
             self._collect()
+        # A refusal decides what starts next. Results can be stored while the next run goes on.
+        if any(isinstance(result, NotRun) for _, result in self._ended):
+            self._store()
+        self._start(task)
+        self._store()
+
+    def _start(self, task: Task) -> None:
         if reason := self._refused.get(task.variant.id):
             self._give_up(reason)
         elif task.id in self._running:
@@ -107,7 +124,11 @@ class Dispatcher:
             self.executor.start(task)
 
     def _collect(self) -> None:
-        for task, result in self.executor.finished():
+        self._ended.extend(self.executor.finished())
+
+    def _store(self) -> None:
+        while self._ended:
+            task, result = self._ended.popleft()
             if isinstance(result, NotRun):
                 self._try_again(task, result)
             else:

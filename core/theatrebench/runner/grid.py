@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,19 @@ class Grid:
         rest, seed = divmod(index, self.seeds)
         member, variant = divmod(rest, len(self.variants))
         return Task(self.members[member], self.variants[variant], seed, self.limits)
+
+    def holds(self, task: Task) -> bool:
+        digests, variants = self._ids
+        return (
+            task.member.digest in digests
+            and task.variant.id in variants
+            and task.seed < self.seeds
+            and task.limits == self.limits
+        )
+
+    @cached_property
+    def _ids(self) -> tuple[set[str], set[str]]:
+        return {member.digest for member in self.members}, {variant.id for variant in self.variants}
 
     def summary(self) -> dict[str, Any]:
         return {

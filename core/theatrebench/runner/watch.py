@@ -66,8 +66,8 @@ class Watch:
         next_reading = MEMORY_INTERVAL
         while True:
             sources: list[Any] = [self.runner, self.server, self.output]
-            if self.inbox.overflowing:
-                self.inbox.evaluate_next()
+            # Once the clock has stopped, evaluation need not wait for the process to be torn down.
+            if (self.inbox.overflowing or self.inbox.ending) and self.inbox.evaluate_next():
                 patience = 0.0
             else:
                 sources.append(self.events)
