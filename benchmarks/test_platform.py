@@ -4,6 +4,7 @@ import json
 import shutil
 import sqlite3
 import subprocess
+import sys
 import time
 from contextlib import closing, suppress
 
@@ -14,6 +15,14 @@ from support import COMMAND, TINY, cli, plugin_with
 from theatrebench.runner.task import Limits, run_id
 
 GRID = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py"]
+# What isolation costs on this machine before any work: a process of a warm server's size.
+BARE_FORKS = """
+import os, time, theatrebench.runner.server, theatrebench.problems.case_planning
+started = time.perf_counter()
+for _ in range(500):
+    os.waitpid(os.fork() or os._exit(0), 0)
+print(2 * (time.perf_counter() - started))
+"""
 
 
 def measure(*arguments):
@@ -63,13 +72,15 @@ def test_overhead_of_a_run(benchmark):
 
     def work():
         few, many = (measure(*GRID, "--seeds", n, "--db", f"{n}.db") for n in (200, 2000))
-        return {"ms_per_run": many[0] / 2, "mb_for_200": few[1], "mb_for_2000": many[1]}
+        bare = float(subprocess.check_output([sys.executable, "-c", BARE_FORKS]))
+        speed = {"ms_per_run": many[0] / 2, "bare_fork_ms": bare, "ratio": many[0] / 2 / bare}
+        return speed | {"mb_for_200": few[1], "mb_for_2000": many[1]}
 
     record(benchmark, work)
 
 
 def test_two_jobs_against_one(benchmark):
-    plugin_with("mine.py", "sum(n * n for n in range(20_000_000))\nreturn plan")
+    plugin_with("mine.py", "sum(n * n for n in range(15_000_000))\nreturn plan")
 
     def work():
         one, two = (

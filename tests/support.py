@@ -69,7 +69,7 @@ def plugin_with(path, body, name="mine", extra=""):
     lines = textwrap.indent(textwrap.dedent(body), "    ")
     return write(
         path,
-        "import math, os, time\nfrom theatrebench import *\n"
+        "import math, os, time\nfrom theatrebench import Method, Unsupported, hookimpl\n"
         "def solve(instance, run, **params):\n"
         "    plan = {'assignment': {c.id: next(iter(c.costs), None) for c in instance.cases}}\n"
         f"{lines}\n"

@@ -4,10 +4,11 @@ import gc
 import os
 import select
 import signal
+import socket
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import lru_cache
 from typing import Any, NoReturn
 
@@ -23,6 +24,12 @@ from theatrebench.runner.task import Task, Variant
 
 # Only the last instance is kept, since a child is charged for the memory that it inherits.
 _instance = lru_cache(maxsize=1)(instance_model)
+
+# Among runs this short, forking is much of the cost, so the next child is forked ahead of its
+# order.
+_SHORT_RUN_SECONDS = 0.1
+# That child reads its own instance, which must be too small to show in its CPU time.
+_SMALL_INSTANCE = 20_000
 
 
 class _Differs(Exception):
@@ -66,11 +73,17 @@ class _WarmMethod:
         self._verified.add(variant.id)
 
 
+def _is_small(task: Task) -> bool:
+    return len(task.member.content) < _SMALL_INSTANCE
+
+
 class _Server:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._method: _WarmMethod | None = None
         self._solve: Callable[..., Any]
+        self._problem: Problem
+        self._spare: tuple[int, Channel] | None = None
         self._child_ended, wake_up = os.pipe()
         os.set_blocking(wake_up, False)
         self._wake_up = wake_up
@@ -79,31 +92,56 @@ class _Server:
         while True:
             order = self._channel.receive()
             task = Task.from_message(order)
-            events, log = self._channel.descriptors
             try:
-                instance = self._prepare(task)
+                self._prepare(task)
             except _Differs as reason:
                 self._channel.send({"differs": str(reason)})
                 raise Closed from None
             except BaseException as error:
                 self._channel.send({"failed": failure(error)})
                 raise Closed from None
-            child = os.fork()
-            if child == 0:
-                tempfile.tempdir = os.environ["TMPDIR"] = order["scratch"]
-                self._become_child(instance, task, events, log)
-            os.close(events)
-            os.close(log)
+            child = self._start(order, task, self._channel.descriptors)
+            for descriptor in self._channel.descriptors:
+                os.close(descriptor)
             self._channel.send({"child": child})
-            self._channel.send(self._wait_for(child))
+            usage = self._wait_for(child)
+            self._channel.send(usage)
+            if usage["cpu_seconds"] < _SHORT_RUN_SECONDS and _is_small(task):
+                self._fork_spare()
 
-    def _prepare(self, task: Task) -> Any:
+    def _prepare(self, task: Task) -> None:
         if self._method is None:
             self._method = _WarmMethod(task.variant)
             self._solve = self._method.warm_up()
+            self._problem = self._method.problem
             self._settle()
         self._method.verify(task.variant)
-        return _instance(self._method.problem, task.member.content, task.member.name)
+        if not (self._spare and _is_small(task)):
+            self._instance_of(task)
+
+    def _instance_of(self, task: Task) -> Any:
+        return _instance(self._problem, task.member.content, task.member.name)
+
+    def _start(self, order: dict[str, Any], task: Task, pipes: list[int]) -> int:
+        if self._spare:
+            (child, link), self._spare = self._spare, None
+            with closing(link), suppress(Closed):
+                if _is_small(task):
+                    link.send(order, pipes)
+                    return child
+            os.waitpid(child, 0)
+        return self._fork(lambda: (order, pipes))
+
+    def _fork_spare(self) -> None:
+        ours, theirs = map(Channel, socket.socketpair())
+
+        def await_order() -> tuple[dict[str, Any], list[int]]:
+            ours.close()
+            with closing(theirs):
+                return theirs.receive(), theirs.descriptors
+
+        with closing(theirs):
+            self._spare = self._fork(await_order), ours
 
     def _settle(self) -> None:
         sys.dont_write_bytecode = True
@@ -116,19 +154,24 @@ class _Server:
         gc.collect()
         gc.freeze()
 
-    def _become_child(self, instance: Any, task: Task, events: int, log: int) -> NoReturn:
+    def _fork(self, await_order: Callable[[], tuple[dict[str, Any], list[int]]]) -> int:
+        if child := os.fork():
+            return child
         try:
             os.setpgid(0, 0)
             processes.die_with_parent()
             signal.set_wakeup_fd(-1)
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             self._channel.close()
+            order, (events, log) = await_order()
+            task = Task.from_message(order)
+            tempfile.tempdir = os.environ["TMPDIR"] = order["scratch"]
             for stream in (1, 2):
                 os.dup2(log, stream)
             os.set_inheritable(events, False)
             for descriptor in (log, self._child_ended, self._wake_up):
                 os.close(descriptor)
-            carry_out(self._solve, instance, task, events)
+            carry_out(self._solve, self._instance_of(task), task, events)
         finally:
             os._exit(0)
 
