@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import theatrebench
-from support import TINY, cli_json, processes_in, start, write
+from support import TINY, cli_json, plugin_with, processes_in, start, write
 
 pytestmark = pytest.mark.xdist_group("misbehaving")
 
@@ -122,3 +122,25 @@ def test_notes_are_plain_data_and_threads_are_capped(runs):
 
 def test_temporary_files_go_with_their_run(runs):
     assert not Path(runs["leaves-children"]["notes"]["scratch"]).exists()
+
+
+def test_short_runs_in_a_row_each_get_their_own_order_and_ending():
+    """These go to children that were forked ahead, except where the instance is large."""
+    body = """
+        print(run.seed, len(instance.cases))
+        if run.seed == 3:
+            os._exit(7)
+        time.sleep(60 * (run.seed == 5))
+        return plan
+    """
+    plugin_with("mine.py", body)
+    instances = [TINY, "lamiri-days/days-01", "lamiri-rooms/rooms-12-100-1"]
+    sizes = {(i := theatrebench.load_instance(name)).name: len(i.cases) for name in instances}
+    records = theatrebench.run(
+        methods=["mine"], instances=instances, plugins=["mine.py"], seeds=8, time_limit=0.3
+    )
+    assert len(records) == 24
+    for record in records.itertuples():
+        assert record.exit == {3: "error", 5: "timeout"}.get(record.seed, "finished")
+        assert theatrebench.show(record.id)["log"] == f"{record.seed} {sizes[record.instance]}\n"
+    assert not processes_in(Path.cwd())

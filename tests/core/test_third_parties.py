@@ -102,7 +102,8 @@ def test_test_plugin_finds_each_fault(body, fault):
 
 
 def test_a_bound_between_the_optimum_and_the_methods_own_plan_is_caught():
-    plugin_with("mine.py", "run.submit_bound(check(instance, plan).objective)\nreturn plan")
+    claim = "run.submit_bound(check(instance, plan).objective)"
+    plugin_with("mine.py", f"from theatrebench import check\n{claim}\nreturn plan")
     with pytest.raises(AssertionError, match=r"mine on small: its bound .* is above a solution"):
         theatrebench.assert_conforms("mine", plugins=["mine.py"])
 
