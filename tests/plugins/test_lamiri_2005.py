@@ -67,3 +67,11 @@ def test_real_weeks_are_compared_once():
     assert first.stdout == second.stdout
     rows = cli_json("report", "--format", "json")
     assert [row["instances"] for row in rows] == [3, 3, 3]
+
+
+@pytest.mark.parametrize("name", ["small", "no-cases", "odd-cases"])
+def test_the_noted_cost_of_the_last_plan_is_the_evaluators(name):
+    instance = theatrebench.load_instance(f"case-planning-checks/{name}")
+    run = call_method(instance, "saa-milp", samples=5)
+    verdict = theatrebench.check(instance, run.solutions[-1])
+    assert run.notes["last_plan_cost"] == pytest.approx(verdict.objective, rel=1e-9)

@@ -2,18 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from theatrebench import Run
-from theatrebench.problems.case_planning import Block, Instance, Solution, evaluate
+from theatrebench.problems.case_planning import Block, Instance
 from theatrebench_methods.backends.milp import solve_model
 from theatrebench_methods.case_planning.assignment_model import (
     assignment_model,
     plan_in,
 )
+from theatrebench_methods.case_planning.emergencies import expected_cost
 from theatrebench_methods.case_planning.feasibility import has_no_plan
 
 
@@ -41,7 +43,18 @@ def solve_scenarios(
     run.note(estimated_bound=result.bound, model_solved=result.proved)
     if result.objective is not None:
         # The paper reports the program's last plan, which an earlier incumbent can beat by luck.
-        run.note(last_plan_cost=evaluate(instance, Solution(**plan_in(model, instance))).objective)
+        run.note(last_plan_cost=_true_cost(instance, plan_in(model, instance)["assignment"]))
+
+
+def _true_cost(instance: Instance, assignment: Mapping[str, str | None]) -> float:
+    cost, planned = 0.0, {block.id: 0.0 for block in instance.blocks}
+    for case in instance.cases:
+        if (chosen := assignment[case.id]) is None:
+            cost += case.postpone_cost or 0.0
+        else:
+            cost += case.costs[chosen]
+            planned[chosen] += case.duration
+    return cost + sum(float(expected_cost(b, np.array(planned[b.id]))) for b in instance.blocks)
 
 
 def _block_cost(model: Any, planned: Any, block: Block, scenarios: Sequence[float]) -> Any:
