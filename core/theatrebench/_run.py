@@ -109,8 +109,7 @@ def plan_experiment(
         except InputError as error:
             raise InputError(f"{file}: commands[{index}]: {error}") from None
     narrowed = len(written.grids) > 1 and bool(flags.methods or flags.instances)
-    planned = [g for part in _parts(written, flags, file) for g in plan(registry, *part, narrowed)]
-    grids = list({repr(grid.summary()): grid for grid in planned}.values())
+    grids = [g for part in _parts(written, flags, file) for g in plan(registry, *part, narrowed)]
     if not grids:
         raise InputError("none of these methods solves any of these instances")
     db = Path(flags.db or (file.parent / written.db if written.db else DEFAULT_PATH))

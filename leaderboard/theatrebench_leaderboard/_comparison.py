@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from theatrebench._display import count_of
 from theatrebench._files import file_name
 from theatrebench._units import format_megabytes
 
@@ -15,7 +16,7 @@ class Budget(NamedTuple):
     memory_limit_mb: int
 
     def parts(self) -> list[str]:
-        threads = f"{self.threads} thread{'s' * (self.threads != 1)}"
+        threads = count_of(self.threads, "thread")
         return [f"{self.time_limit:g} s", threads, format_megabytes(self.memory_limit_mb)]
 
     def __str__(self) -> str:
@@ -39,6 +40,10 @@ class StoredRun(NamedTuple):
     primal_integral: float | None = None
     machine: str = ""
     figures: Mapping[str, Any] = {}
+
+    @property
+    def crashed(self) -> bool:
+        return self.exit in ("error", "out_of_memory")
 
 
 @dataclass

@@ -46,5 +46,5 @@ def _oversteps_threads(entrant: Entrant) -> bool:
 
 
 def _first_trouble(entrant: Entrant) -> str | None:
-    troubled = (r.id for r in _runs(entrant) if r.rejected or r.exit in ("error", "out_of_memory"))
+    troubled = (r.id for r in _runs(entrant) if r.rejected or r.crashed)
     return min(troubled, default=None)

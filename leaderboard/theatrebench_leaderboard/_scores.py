@@ -140,7 +140,7 @@ def summary(scored: Scored, position: int) -> dict[str, Any]:
         **{outcome: outcomes[outcome] for outcome in OUTCOMES},
         "optimal": sum(cell.optimal for cell in cells),
         "refuted": sum(cell.refuted for cell in cells),
-        "errors": sum(run.exit in ("error", "out_of_memory") for run in runs),
+        "errors": sum(run.crashed for run in runs),
         "rejected": sum(run.rejected for run in runs),
         "records": sum(map(is_record, cells, instances)),
         "wins": sum(cell.wins for cell in cells),

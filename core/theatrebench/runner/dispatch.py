@@ -112,8 +112,6 @@ class Dispatcher:
     def _start(self, task: Task) -> None:
         if reason := self._refused.get(task.variant.id):
             self._give_up(reason)
-        elif task.id in self._running:
-            self.advance()
         elif not self.claims.take(task.id):
             self._later.append(task)
         elif self.is_done(task.id):

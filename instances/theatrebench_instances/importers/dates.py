@@ -111,9 +111,6 @@ class Dates:
                 )
         return orders[0]
 
-    def is_date(self, cell: Any) -> bool:
-        return bool(self._readings.get(cell))
-
     def __call__(self, cell: Any) -> date:
         if cell is None:
             raise ValueError("is empty")

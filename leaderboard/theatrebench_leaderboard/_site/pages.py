@@ -220,8 +220,7 @@ class Site:
 
 
 def _went_wrong(run: StoredRun) -> bool:
-    crashed = run.exit in ("error", "out_of_memory")
-    return run.objective is None or run.refuted or run.rejected > 0 or crashed
+    return run.objective is None or run.refuted or run.rejected > 0 or run.crashed
 
 
 def _scores_first(table: Table) -> Table:

@@ -73,8 +73,7 @@ class _BooleanModel:
         self._recoveries: list[_Stay] = []
         self._waits: list[dict[tuple[int, int], Any]] = []
         self.bookings: list[tuple[Any, Any, Any]] = []
-        self._horizon = theatre.last_bed_start + int(theatre.recovery.max())
-        self._makespan = self.model.new_int_var(0, self._horizon, "")
+        self._makespan = self.model.new_int_var(0, theatre.horizon, "")
         for case in range(len(theatre.duration)):
             self._add_case(case)
         self._add_capacities()
@@ -91,7 +90,7 @@ class _BooleanModel:
         bed_start: Any = surgery.start + duration
         if recovery:
             bed_starts = list(range(starts[0] + duration, theatre.last_bed_start + 1))
-            stay = _Stay(model, [0], self._horizon, recovery, bed_starts)
+            stay = _Stay(model, [0], theatre.horizon, recovery, bed_starts)
             model.add(bed_start <= stay.start)  # (31)
             bed_start = stay.start
             self._recoveries.append(stay)
@@ -124,7 +123,7 @@ class _BooleanModel:
         rooms = [*(stay.occupies for stay in self._surgeries), *self._waits]
         for place in sorted({place for table in rooms for place in table}):
             model.add_at_most_one(table[place] for table in rooms if place in table)  # (16)
-        for slot in range(self._horizon):
+        for slot in range(theatre.horizon):
             in_beds = sum(stay.occupies[0, slot] for stay in self._recoveries)
             model.add(in_beds <= theatre.beds)  # (28)
         for (renewable, slot), supply in np.ndenumerate(theatre.supply):

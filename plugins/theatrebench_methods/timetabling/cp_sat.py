@@ -65,7 +65,7 @@ class _Search:
         self._order = urgent_first(theatre, self._board)
         self._best: Ints | None = None
         # Until there is a timetable, this is more than any could need.
-        self._makespan = theatre.last_bed_start + int(theatre.recovery.max()) + 1
+        self._makespan = theatre.horizon + 1
         self._bound = 0
         self._raise_bound(max(int(theatre.tail.max()), theatre.duration.sum() / instance.rooms))
 

@@ -46,10 +46,7 @@ def start_windows(theatre: Theatre, target: int) -> tuple[Ints, Ints]:
 
 
 def market_for(theatre: Theatre, uses: Ints, target: int, before: Market | None) -> Market:
-    slots, horizon = (
-        theatre.supply.shape[1],
-        theatre.last_bed_start + int(theatre.recovery.max()) + 1,
-    )
+    slots, horizon = theatre.supply.shape[1], theatre.horizon + 1
     supply = np.zeros((_RENEWABLES + len(theatre.supply), horizon))
     supply[_ROOMS], supply[_BEDS] = theatre.may_use.shape[1], theatre.beds
     supply[_RENEWABLES:, :slots] = theatre.supply

@@ -31,6 +31,11 @@ class Theatre(NamedTuple):
     last_bed_start: int  # in some best timetable
     counts_recovery: bool
 
+    @property
+    def horizon(self) -> int:
+        """Some best timetable has emptied every bed by then."""
+        return self.last_bed_start + int(self.recovery.max())
+
 
 def theatre_of(instance: Instance) -> Theatre:
     cases, slots = instance.cases, instance.slots
