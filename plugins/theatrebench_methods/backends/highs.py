@@ -14,6 +14,9 @@ from theatrebench_methods.backends.highs_options import new_highs
 from theatrebench_methods.backends.request import Request, Result
 
 _STATUS = highspy.HighsModelStatus
+# HiGHS holds each row to an absolute tolerance. Where rounding alone exceeds that, it solves the
+# model, and then rejects its own answer as a "Solve error".
+_LARGEST_IN_A_ROW = 2.0**20
 _LEAN = {
     "presolve": "off",
     "mip_allow_restart": False,
@@ -99,10 +102,19 @@ def _linear_program(form: Any) -> Any:
     ]
     # Pyomo marks a row 1 for <=, 0 for = and -1 for >=.
     sense = np.array([row.bound_type for row in form.rows])
-    program.row_lower_ = np.where(sense <= 0, form.rhs, -math.inf)
-    program.row_upper_ = np.where(sense >= 0, form.rhs, math.inf)
-    matrix = form.A.tocsc()
+    matrix, right_sides = _scaled_rows(form.A.tocsc(), np.asarray(form.rhs, float))
+    program.row_lower_ = np.where(sense <= 0, right_sides, -math.inf)
+    program.row_upper_ = np.where(sense >= 0, right_sides, math.inf)
     program.a_matrix_.start_ = matrix.indptr
     program.a_matrix_.index_ = matrix.indices
     program.a_matrix_.value_ = matrix.data
     return program
+
+
+def _scaled_rows(matrix: Any, right_sides: Any) -> tuple[Any, Any]:
+    """Halve each row until its numbers are moderate, which is exact."""
+    largest = np.maximum(np.abs(right_sides), 1.0)
+    np.maximum.at(largest, matrix.indices, np.abs(matrix.data))
+    factor = 0.5 ** np.maximum(np.ceil(np.log2(largest / _LARGEST_IN_A_ROW)), 0)
+    matrix.data = matrix.data * factor[matrix.indices]
+    return matrix, right_sides * factor

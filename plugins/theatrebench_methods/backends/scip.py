@@ -80,6 +80,8 @@ def solve(model: Any, request: Request) -> Result:
     if request.lean:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        # FAST also turns off the heuristic that completes a warm start.
+        scip.resetParam("heuristics/completesol/freq")
     scip.setParam("limits/time", request.seconds)
     scip.setParam("limits/gap", request.gap)
     scip.setParam("lp/threads", min(request.threads, 64))
