@@ -7,8 +7,8 @@ import pytest
 
 import theatrebench
 from support import Recorder, call_method
-from theatrebench._registry import Registry
-from theatrebench._specs import resolve
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import resolve
 from theatrebench_methods.compiled import generator
 
 LARGE = {

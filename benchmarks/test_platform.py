@@ -12,12 +12,12 @@ import psutil
 import pytest
 
 from support import COMMAND, TINY, cli, plugin_with
-from theatrebench.runner.task import Limits, run_id
+from theatrebench._runs.task import Limits, run_id
 
 GRID = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py"]
 # What isolation costs on this machine before any work: a process of a warm server's size.
 BARE_FORKS = """
-import os, time, theatrebench.runner.server, theatrebench.problems.case_planning
+import os, time, theatrebench._runner.server.main, theatrebench.problems.case_planning
 started = time.perf_counter()
 for _ in range(500):
     os.waitpid(os.fork() or os._exit(0), 0)

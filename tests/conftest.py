@@ -3,9 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from theatrebench._registry import Registry
-from theatrebench.runner.fingerprint import code_of
-from theatrebench.runner.supervisor import numba_cache
+from theatrebench._plugins.fingerprint import code_of
+from theatrebench._plugins.registry import Registry
+from theatrebench._runner.supervisor.main import numba_cache
 
 # Methods that tests call in this process share their compiled kernels with real runs.
 os.environ["NUMBA_CACHE_DIR"] = numba_cache(

@@ -126,8 +126,8 @@ class Recorder:
 
 def call_method(instance, name, time_limit=30.0, seed=0, **params):
     """Its best objective and bound, after checking every solution that it submits."""
-    from theatrebench._registry import Registry
-    from theatrebench._specs import resolve
+    from theatrebench._plugins.registry import Registry
+    from theatrebench._plugins.specs import resolve
 
     registry = Registry.with_files()
     method = registry.methods[instance.problem, name].spec
@@ -167,13 +167,13 @@ def output_of(*arguments, status=0, **options):
 
 def fill_database(results, path="results.db", time_limit=10.0, suite="suite", tags=None):
     """Store made-up runs: {method: {instance: an objective, an Outcome's fields, or a list}}."""
-    from theatrebench._instances import Member
-    from theatrebench._json import digest_of
-    from theatrebench._tolerances import status_of
-    from theatrebench.runner.grid import Grid
-    from theatrebench.runner.task import Limits, Outcome, Task, Variant
-    from theatrebench.store.connection import writing
-    from theatrebench.store.writer import Writer
+    from theatrebench._input.json_text import digest_of
+    from theatrebench._runs.grid import Grid
+    from theatrebench._runs.instances import Member
+    from theatrebench._runs.task import Limits, Outcome, Task, Variant
+    from theatrebench._runs.tolerances import status_of
+    from theatrebench._store.connection import writing
+    from theatrebench._store.writer import Writer
 
     limits, source = Limits(time_limit, 4096, 1), {"name": "made-up"}
     with writing(path) as db:

@@ -5,22 +5,22 @@ The names in `__all__` are the public API, with those of `theatrebench.problems.
 
 from typing import TYPE_CHECKING
 
-from theatrebench._errors import IncompleteGrid, InputError, Unsupported
-from theatrebench._hooks import hookimpl
+from theatrebench._input.errors import IncompleteGrid, InputError, Unsupported
 from theatrebench._lazy import lazy_attributes as _lazy_attributes
-from theatrebench._specs import Evaluation, Experiment, Method, Problem, Run, Suite
+from theatrebench._plugins.hooks import hookimpl
+from theatrebench._plugins.specs import Evaluation, Experiment, Method, Problem, Run, Suite
 
 if TYPE_CHECKING:
-    from theatrebench._catalogue import installed
-    from theatrebench._check import check, load_instance
-    from theatrebench._conformance import assert_conforms, conformance
-    from theatrebench._generate import generate
-    from theatrebench._records import export, results, show
-    from theatrebench._run import run
-    from theatrebench._scaffold import new_plugin
-    from theatrebench._solve import solve
-    from theatrebench._verify import Audit, merge, verify
-    from theatrebench.problems._base import InstanceModel, Model
+    from theatrebench._input.models import InstanceModel, Model
+    from theatrebench._twins.catalogue import installed
+    from theatrebench._twins.check import check, load_instance
+    from theatrebench._twins.conformance import assert_conforms, conformance
+    from theatrebench._twins.generate import generate
+    from theatrebench._twins.records import export, results, show
+    from theatrebench._twins.run import run
+    from theatrebench._twins.scaffold import new_plugin
+    from theatrebench._twins.solve import solve
+    from theatrebench._twins.verify import Audit, merge, verify
 
 __version__ = "0.1.0"
 
@@ -56,23 +56,23 @@ __all__ = [
 ]
 
 _LAZY = {
-    "InstanceModel": "problems._base",
-    "Model": "problems._base",
-    "Audit": "_verify",
-    "assert_conforms": "_conformance",
-    "check": "_check",
-    "conformance": "_conformance",
-    "export": "_records",
-    "generate": "_generate",
-    "installed": "_catalogue",
-    "load_instance": "_check",
-    "merge": "_verify",
-    "new_plugin": "_scaffold",
-    "results": "_records",
-    "run": "_run",
-    "show": "_records",
-    "solve": "_solve",
-    "verify": "_verify",
+    "InstanceModel": "_input.models",
+    "Model": "_input.models",
+    "Audit": "_twins.verify",
+    "assert_conforms": "_twins.conformance",
+    "check": "_twins.check",
+    "conformance": "_twins.conformance",
+    "export": "_twins.records",
+    "generate": "_twins.generate",
+    "installed": "_twins.catalogue",
+    "load_instance": "_twins.check",
+    "merge": "_twins.verify",
+    "new_plugin": "_twins.scaffold",
+    "results": "_twins.records",
+    "run": "_twins.run",
+    "show": "_twins.records",
+    "solve": "_twins.solve",
+    "verify": "_twins.verify",
 }
 
 if not TYPE_CHECKING:

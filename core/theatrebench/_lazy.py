@@ -1,7 +1,6 @@
 """Public names that are imported on first use, so that `--help` and plugins start quickly."""
 
 from collections.abc import Callable, Mapping
-from importlib import import_module
 
 
 def lazy_attributes(package: str, modules: Mapping[str, str]) -> Callable[[str], object]:
@@ -10,6 +9,7 @@ def lazy_attributes(package: str, modules: Mapping[str, str]) -> Callable[[str],
     def attribute(name: str) -> object:
         if name not in modules:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(f"{package}.{modules[name]}"), name)
+        # As `from module import name`, which also finds a submodule.
+        return getattr(__import__(f"{package}.{modules[name]}", fromlist=[name]), name)
 
     return attribute

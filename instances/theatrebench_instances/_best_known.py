@@ -6,8 +6,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from theatrebench._display import csv_text
-from theatrebench._files import write_file
+from theatrebench._toolkit import csv_text, write_file
 
 FOLDER = Path(__file__).with_name("best_known")
 FIELDS = ("instance", "digest", "objective", "bound", "source")
@@ -30,9 +29,7 @@ def read(suite: str, folder: Path = FOLDER) -> dict[str, dict[str, Any]]:
 def update_best_known(db: str | os.PathLike[str], out: str | os.PathLike[str]) -> dict[str, int]:
     """Write the shipped values, improved by a database's runs. Returns the changes by suite."""
     # These wait until here, because every report reads this module.
-    from theatrebench._registry import Registry
-    from theatrebench._tolerances import contradicts
-    from theatrebench._verify import verified_runs
+    from theatrebench._toolkit import Registry, contradicts, verified_runs
 
     registry = Registry.with_files()
     suites = {

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from theatrebench import _options
+from theatrebench._toolkit import options as _options
 
 
 def _table_options(command: _options.F) -> _options.F:
@@ -31,7 +31,7 @@ def _table_options(command: _options.F) -> _options.F:
 @_options.plugin
 def import_results(**options: Any) -> None:
     """Import published results from CSV or Excel, marked as reported."""
-    from theatrebench_instances.importers.results import import_results
+    from theatrebench_instances._importers.results import import_results
 
     import_results(**options)
 
@@ -111,7 +111,7 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _opt
 @_table_options
 def import_cases(**options: Any) -> None:
     """Turn a waiting list or a case log, in CSV or Excel, into a case-planning instance."""
-    from theatrebench_instances.importers.cases import import_cases
+    from theatrebench_instances._importers.cases import import_cases
 
     import_cases(**options)
     click.echo(f"Wrote {options['output']}")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from theatrebench._errors import InputError, unknown
-from theatrebench._files import MAX_BYTES, read_bytes
+from theatrebench import InputError
+from theatrebench._toolkit import MAX_BYTES, read_bytes, unknown
 
 _IHTC = "https://ihtc2024.github.io/assets/files/"
 IHTC_CREDIT = (

@@ -55,7 +55,7 @@ _GENERATED = {
 def _generated(
     name: str, problem: str, module: str, suite: str, generator: str, description: str
 ) -> Suite:
-    prefix = f"theatrebench_instances.generators.{module}"
+    prefix = f"theatrebench_instances._generators.{module}"
     return Suite(
         name,
         problem,
@@ -72,7 +72,7 @@ def theatrebench_suites() -> list[Suite]:
         Suite(
             f"{problem}-checks",
             problem,
-            f"theatrebench_instances.generators.checks:{problem.replace('-', '_')}",
+            f"theatrebench_instances._generators.checks:{problem.replace('-', '_')}",
             "Small and edge instances, for test-plugin",
             best_known=partial(_best_known.read, f"{problem}-checks"),
         )

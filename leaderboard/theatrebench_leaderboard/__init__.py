@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from theatrebench._lazy import lazy_attributes as _lazy_attributes
+from theatrebench._toolkit import lazy_attributes as _lazy_attributes
 
 if TYPE_CHECKING:
     from theatrebench_leaderboard._report import report, scores

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from theatrebench import _options
+from theatrebench._toolkit import options as _options
 
 
 def _selection(command: _options.F) -> _options.F:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from support import TINY, cli, cli_json, plugin_with, write
-from theatrebench._registry import Registry
-from theatrebench.runner.fingerprint import code_of
+from theatrebench._plugins.fingerprint import code_of
+from theatrebench._plugins.registry import Registry
 
 
 def code(plugin):

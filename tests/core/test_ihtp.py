@@ -5,7 +5,7 @@ import pytest
 
 import theatrebench
 from support import outside_data
-from theatrebench._json import to_json
+from theatrebench._input.json_text import to_json
 from theatrebench.problems.ihtp import Instance, Solution, evaluate
 from theatrebench.problems.ihtp._evaluate import HARD
 

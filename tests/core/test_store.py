@@ -8,7 +8,7 @@ import pytest
 
 import theatrebench
 from support import TINY, cli, cli_json
-from theatrebench.store import schema
+from theatrebench._store import schema
 
 FIXTURES = Path(__file__).with_name("databases")
 RUN = ["run", "-i", TINY, "-m", "release-date"]
@@ -69,7 +69,7 @@ def test_a_migration_is_whole_or_nothing_and_reading_changes_no_file(monkeypatch
         db.execute("UPDATE runs SET message = 'migrated'")
 
     migrations = [*schema.MIGRATIONS, rename]
-    monkeypatch.setattr("theatrebench.store.connection.MIGRATIONS", migrations)
+    monkeypatch.setattr("theatrebench._store.connection.MIGRATIONS", migrations)
     assert {run["message"] for run in cli_json("export")} == {"migrated"}
     migrations.append(lambda db: db.execute("not SQL"))
     cli(*RUN, status=2)

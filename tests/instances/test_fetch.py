@@ -11,7 +11,7 @@ import pytest
 import theatrebench
 from support import cli, outside_data
 from theatrebench_instances import _downloads
-from theatrebench_instances.generators.wards import ward
+from theatrebench_instances._generators.wards import ward
 
 
 def archive():

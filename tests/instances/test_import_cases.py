@@ -7,7 +7,7 @@ import pytest
 
 from support import cli, cli_json, outside_data, write
 from theatrebench_instances import import_cases
-from theatrebench_instances.importers.dates import readings
+from theatrebench_instances._importers.dates import readings
 
 CLEAN = """\
 id,duration,specialty,release,deadline

@@ -3,9 +3,9 @@
 import pytest
 
 from support import cli
-from theatrebench._instances import suite_members
-from theatrebench._json import digest_of
-from theatrebench._registry import Registry
+from theatrebench._input.json_text import digest_of
+from theatrebench._plugins.registry import Registry
+from theatrebench._runs.instances import suite_members
 from theatrebench_instances._downloads import DOWNLOADS
 
 CHECKSUMS = {

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from support import cli, cli_json, fill_database
 from theatrebench_leaderboard import scores
-from theatrebench_leaderboard._critical_difference import cliques
-from theatrebench_leaderboard._statistics import holm
+from theatrebench_leaderboard._plots.critical_difference import cliques
+from theatrebench_leaderboard._scoring.statistics import holm
 
 
 def table(db="results.db", **choices):

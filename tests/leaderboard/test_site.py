@@ -118,9 +118,9 @@ def test_a_site_replaces_its_own_files_only_and_needs_no_pictures():
 )
 def test_each_problem_draws_its_solutions(instance, method, word):
     from support import call_method
-    from theatrebench._registry import Registry
-    from theatrebench._specs import resolve
-    from theatrebench_leaderboard._figures import new_figure, saved
+    from theatrebench._plugins.registry import Registry
+    from theatrebench._plugins.specs import resolve
+    from theatrebench_leaderboard._plots.figures import new_figure, saved
 
     model = theatrebench.load_instance(instance)
     problem = Registry.with_files().problem(model.problem).spec

@@ -3,7 +3,7 @@
 import pytest
 
 import theatrebench
-from theatrebench._registry import Registry
+from theatrebench._plugins.registry import Registry
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import theatrebench
 from support import Recorder, call_method, outside_data
 from theatrebench.problems.ihtp import Instance, Solution, evaluate
-from theatrebench_instances.generators.wards import ward
+from theatrebench_instances._generators.wards import ward
 from theatrebench_methods.compiled import generator
 from theatrebench_methods.ihtp import search
 from theatrebench_methods.ihtp.greedy import greedy_plan

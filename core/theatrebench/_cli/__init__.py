@@ -9,9 +9,9 @@ import click
 
 from theatrebench import __version__
 from theatrebench._cli import inspecting, running, sharing
-from theatrebench._display import printable_lines
-from theatrebench._errors import IncompleteGrid, InputError
-from theatrebench._registry import Registry
+from theatrebench._input.display import printable_lines
+from theatrebench._input.errors import IncompleteGrid, InputError
+from theatrebench._plugins.registry import Registry
 
 
 class _Warnings(logging.Handler):

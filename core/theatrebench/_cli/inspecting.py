@@ -4,13 +4,13 @@ import sys
 
 import click
 
-from theatrebench import _options
-from theatrebench._catalogue import FIELDS, installed, listing
 from theatrebench._cli.printing import fields_text
-from theatrebench._display import printable, printable_lines, text_table
-from theatrebench._json import pretty_json
-from theatrebench._params import label_of
-from theatrebench._registry import Registry
+from theatrebench._input import options as _options
+from theatrebench._input.display import printable, printable_lines, text_table
+from theatrebench._input.json_text import pretty_json
+from theatrebench._input.params import label_of
+from theatrebench._plugins.registry import Registry
+from theatrebench._twins.catalogue import FIELDS, installed, listing
 
 _COLUMNS = {
     "problems": ["name", "description"],
@@ -31,7 +31,7 @@ def check(instance: str, solution: str, plugins: tuple[str, ...], as_json: bool)
 
     Exits 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.
     """
-    from theatrebench._check import check
+    from theatrebench._twins.check import check
 
     verdict = check(instance, solution, plugins=plugins)
     if as_json:
@@ -73,7 +73,7 @@ def show(run: str, db: str, as_json: bool) -> None:
 
     RUN is the run's id, or the start of it.
     """
-    from theatrebench._records import show
+    from theatrebench._twins.records import show
 
     record = show(run, db)
     if as_json:
@@ -95,7 +95,7 @@ def show(run: str, db: str, as_json: bool) -> None:
 @_options.output
 def export(format: str, db: str, experiment: str | None, output: str | None) -> None:
     """Print the record of every stored run."""
-    from theatrebench._records import export
+    from theatrebench._twins.records import export
 
     _options.emit(export(db, format=format, experiment=experiment), output)
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from theatrebench._display import printable
+from theatrebench._input.display import printable
 
 _SUMMARY = (
     *("instance", "method", "params", "seed", "status", "exit", "objective", "bound", "refuted"),

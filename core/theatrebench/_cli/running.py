@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from theatrebench import _options
 from theatrebench._cli.printing import record_text
-from theatrebench._display import printable_lines, text_table
-from theatrebench._json import pretty_json
+from theatrebench._input import options as _options
+from theatrebench._input.display import printable_lines, text_table
+from theatrebench._input.json_text import pretty_json
 
 if TYPE_CHECKING:
-    from theatrebench._run import Plan
-    from theatrebench.runner.dispatch import Shard
+    from theatrebench._runner.caller.dispatch import Shard
+    from theatrebench._twins.run import Plan
 
 
 @click.command()
@@ -58,7 +58,7 @@ def run(
     EXPERIMENT is a registered name or a TOML file; flags override its settings.
     Stored runs are never repeated, so the same command carries on after a stop.
     """
-    from theatrebench._run import carry_out, parse_shard, plan_experiment
+    from theatrebench._twins.run import carry_out, parse_shard, plan_experiment
 
     part = parse_shard(shard)
     count = int(jobs) if jobs and jobs.isdecimal() else jobs
@@ -79,7 +79,7 @@ def run(
 
 
 def _preview(planned: "Plan", shard: "Shard") -> None:
-    from theatrebench._run import describe_backlog, missing_runs
+    from theatrebench._twins.run import describe_backlog, missing_runs
 
     backlog = missing_runs(planned, shard)
     counts = Counter((t.member.suite, t.variant.label, t.limits.time_limit) for t in backlog)
@@ -105,7 +105,7 @@ def solve(instance: str, method: str, output: str | None, as_json: bool, **setti
 
     INSTANCE is a file or suite/name.
     """
-    from theatrebench._solve import solve
+    from theatrebench._twins.solve import solve
 
     record = solve(instance, method, **settings)
     if as_json:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from theatrebench import _options
-from theatrebench._display import count_of, printable, printable_lines, text_table
+from theatrebench._input import options as _options
+from theatrebench._input.display import count_of, printable, printable_lines, text_table
 
 if TYPE_CHECKING:
-    from theatrebench._verify import Audit
+    from theatrebench._twins.verify import Audit
 
 
 @click.command("new-plugin")
@@ -20,7 +20,7 @@ def new_plugin(**options: Any) -> None:
     """Write an installable plugin package into the folder NAME."""
     from shlex import quote
 
-    from theatrebench._scaffold import new_plugin
+    from theatrebench._twins.scaffold import new_plugin
 
     folder = new_plugin(**options)
     click.echo(f"Wrote {folder}. Next:\n")
@@ -38,7 +38,7 @@ def test_plugin(**options: Any) -> None:
 
     Without METHOD, checks every method that plugins have added.
     """
-    from theatrebench._conformance import conformance
+    from theatrebench._twins.conformance import conformance
 
     rows = conformance(**options)
     columns = ["problem", "method", "instance", "status", "exit"]
@@ -62,7 +62,7 @@ def generate(**options: Any) -> None:
 
     GENERATOR is a suite with a grid of parameters, such as lamiri-rooms:rooms=4,8:load=0.9.
     """
-    from theatrebench._generate import generate
+    from theatrebench._twins.generate import generate
 
     for path in generate(**options):
         click.echo(printable(str(path)))
@@ -80,7 +80,7 @@ def _conclude(audit: "Audit", summary: str) -> None:
 @_options.plugin
 def verify(**options: Any) -> None:
     """Evaluate every stored solution again. Exits 1 if any run is wrong."""
-    from theatrebench._verify import verify
+    from theatrebench._twins.verify import verify
 
     audit = verify(**options)
     _conclude(audit, f"{count_of(audit.checked, 'run')} checked, {len(audit.faults):,} wrong.")
@@ -92,7 +92,7 @@ def verify(**options: Any) -> None:
 @_options.plugin
 def merge(**options: Any) -> None:
     """Add other databases' runs, after verifying each. Exits 1 if any is refused."""
-    from theatrebench._verify import merge
+    from theatrebench._twins.verify import merge
 
     audit = merge(**options)
     present = audit.checked - audit.added - len(audit.faults)

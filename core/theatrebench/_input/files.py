@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from theatrebench._errors import InputError
+from theatrebench._input.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from theatrebench._errors import InputError
-from theatrebench._files import read_text
+from theatrebench._input.errors import InputError
+from theatrebench._input.files import read_text
 
 MAX_DEPTH = 64
 

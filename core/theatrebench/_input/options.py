@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from theatrebench._files import write_file
+from theatrebench._input.files import write_file
 
 F = TypeVar("F", bound=Callable[..., Any])
 

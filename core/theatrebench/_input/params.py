@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from theatrebench._errors import InputError, unknown
+from theatrebench._input.errors import InputError, unknown
 
 MAX_VARIANTS = 10_000
 

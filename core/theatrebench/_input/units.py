@@ -2,7 +2,7 @@
 
 import re
 
-from theatrebench._errors import InputError
+from theatrebench._input.errors import InputError
 
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*(?:e-?\d{1,3})?|\.\d+)\s*([a-z]*)\s*", re.IGNORECASE)
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}

@@ -7,8 +7,8 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from theatrebench._errors import InputError, suggestion
-from theatrebench._json import place
+from theatrebench._input.errors import InputError, suggestion
+from theatrebench._input.json_text import place
 
 M = TypeVar("M", bound=BaseModel)
 

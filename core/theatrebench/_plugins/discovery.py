@@ -11,8 +11,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from theatrebench._errors import InputError
-from theatrebench._specs import resolve
+from theatrebench._input.errors import InputError
+from theatrebench._plugins.specs import resolve
 
 _added_folders: set[str] = set()
 _file_modules: set[str] = set()
@@ -93,7 +93,7 @@ def _import(source: Source) -> Any:
     if source.is_file:
         return _import_file(Path(source.target))
     if source.kind == "command":
-        return resolve("theatrebench._external:Command.from_json")(source.target)
+        return resolve("theatrebench._runner.child.external:Command.from_json")(source.target)
     return (
         resolve(source.target) if ":" in source.target else importlib.import_module(source.target)
     )

@@ -11,12 +11,12 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any
 
-from theatrebench._json import digest_of
-from theatrebench._plugins import Plugin
-from theatrebench._registry import Entry
-from theatrebench._specs import Method, resolve
-from theatrebench.runner.libraries import library_version
-from theatrebench.runner.sources import digest_of_file, imports_of
+from theatrebench._input.json_text import digest_of
+from theatrebench._plugins.discovery import Plugin
+from theatrebench._plugins.libraries import library_version
+from theatrebench._plugins.registry import Entry
+from theatrebench._plugins.sources import digest_of_file, imports_of
+from theatrebench._plugins.specs import Method, resolve
 
 
 @dataclass(frozen=True)

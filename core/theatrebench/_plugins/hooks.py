@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pluggy
 
-from theatrebench._specs import Experiment, Method, Problem, Suite
+from theatrebench._plugins.specs import Experiment, Method, Problem, Suite
 
 if TYPE_CHECKING:
     import click

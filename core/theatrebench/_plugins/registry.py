@@ -10,16 +10,23 @@ from typing import Any, Generic, TypeVar
 
 import pluggy
 
-from theatrebench import _hooks
-from theatrebench._errors import describe, suggestion, unknown
-from theatrebench._plugins import Plugin, Source, file_source, installed_sources, load, quiet
-from theatrebench._specs import Experiment, Method, Problem, Suite
+from theatrebench._input.errors import describe, suggestion, unknown
+from theatrebench._plugins import hooks as specifications
+from theatrebench._plugins.discovery import (
+    Plugin,
+    Source,
+    file_source,
+    installed_sources,
+    load,
+    quiet,
+)
+from theatrebench._plugins.specs import Experiment, Method, Problem, Suite
 
 T = TypeVar("T")
 Paths = Iterable[str | os.PathLike[str]]
 
 _log = logging.getLogger("theatrebench")
-_HOOKS = [name for name in vars(_hooks) if name.startswith("theatrebench_")]
+_HOOKS = [name for name in vars(specifications) if name.startswith("theatrebench_")]
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,7 @@ class Entry(Generic[T]):
 class Registry:
     def __init__(self, sources: Iterable[Source]) -> None:
         self._manager = pluggy.PluginManager("theatrebench")
-        self._manager.add_hookspecs(_hooks)
+        self._manager.add_hookspecs(specifications)
         self.plugins: list[Plugin] = []
         for source in sources:
             self.add(source)
@@ -125,7 +132,7 @@ def _report(plugin: Plugin, fault: str) -> None:
 
 
 def _locate(error: BaseException) -> str:
-    ours = os.path.dirname(__file__) + os.sep
+    ours = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)

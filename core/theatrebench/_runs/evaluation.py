@@ -4,9 +4,9 @@ import json
 import math
 from typing import Any
 
-from theatrebench._json import finite, to_json
-from theatrebench._specs import Evaluation, Problem, resolve
-from theatrebench._validation import validate
+from theatrebench._input.json_text import finite, to_json
+from theatrebench._input.validation import validate
+from theatrebench._plugins.specs import Evaluation, Problem, resolve
 
 
 def read_solution(problem: Problem, data: Any, origin: str) -> Any:

@@ -7,15 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from theatrebench._errors import InputError, describe, unknown
-from theatrebench._instances import Member, select, without_copies
-from theatrebench._params import Choice, expand, parse_choice
-from theatrebench._plugins import quiet
-from theatrebench._registry import Entry, Registry
-from theatrebench._settings import MAX_RUNS, GridSettings, MethodSettings
-from theatrebench._specs import Method, resolve
-from theatrebench.runner.fingerprint import code_of, versions_of
-from theatrebench.runner.task import Limits, Task, Variant
+from theatrebench._input.errors import InputError, describe, unknown
+from theatrebench._input.params import Choice, expand, parse_choice
+from theatrebench._plugins.discovery import quiet
+from theatrebench._plugins.fingerprint import code_of, versions_of
+from theatrebench._plugins.registry import Entry, Registry
+from theatrebench._plugins.specs import Method, resolve
+from theatrebench._runs.instances import Member, select, without_copies
+from theatrebench._runs.settings import MAX_RUNS, GridSettings, MethodSettings
+from theatrebench._runs.task import Limits, Task, Variant
 
 _log = logging.getLogger("theatrebench")
 

@@ -8,14 +8,14 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from theatrebench._display import printable
-from theatrebench._errors import InputError, describe, suggestion, unknown
-from theatrebench._json import digest_of, read_json, to_json
-from theatrebench._plugins import quiet
-from theatrebench._registry import Registry
-from theatrebench._specs import Problem, Suite, resolve
-from theatrebench._validation import validate
-from theatrebench.problems._base import InstanceModel
+from theatrebench._input.display import printable
+from theatrebench._input.errors import InputError, describe, suggestion, unknown
+from theatrebench._input.json_text import digest_of, read_json, to_json
+from theatrebench._input.models import InstanceModel
+from theatrebench._input.validation import validate
+from theatrebench._plugins.discovery import quiet
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import Problem, Suite, resolve
 
 _log = logging.getLogger("theatrebench")
 

@@ -9,13 +9,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, JsonValue, StrictBool, StrictInt, model_validator
 
-from theatrebench._errors import InputError, suggestion
-from theatrebench._files import read_text
-from theatrebench._json import check_depth, too_deep
-from theatrebench._registry import Registry
-from theatrebench._units import parse_megabytes, parse_seconds
-from theatrebench._validation import validate
-from theatrebench.problems._base import Model
+from theatrebench._input.errors import InputError, suggestion
+from theatrebench._input.files import read_text
+from theatrebench._input.json_text import check_depth, too_deep
+from theatrebench._input.models import Model
+from theatrebench._input.units import parse_megabytes, parse_seconds
+from theatrebench._input.validation import validate
+from theatrebench._plugins.registry import Registry
 
 MAX_BYTES = 4 * 2**20
 MAX_RUNS = 10_000_000

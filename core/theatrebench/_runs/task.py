@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from theatrebench._instances import Member
-from theatrebench._json import digest_of
-from theatrebench._params import label_of
+from theatrebench._input.json_text import digest_of
+from theatrebench._input.params import label_of
+from theatrebench._runs.instances import Member
 
 
 @dataclass(frozen=True)

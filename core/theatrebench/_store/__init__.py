@@ -1,1 +1,1 @@
-"""Private. The results database; docs/database.md describes its tables."""
+"""The results database; docs/database.md describes its tables."""

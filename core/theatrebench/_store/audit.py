@@ -8,15 +8,15 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from theatrebench._errors import describe
-from theatrebench._evaluation import evaluate, read_solution
-from theatrebench._instances import member_of, parse_instance
-from theatrebench._json import parse_json
-from theatrebench._registry import Registry
-from theatrebench._specs import Evaluation
-from theatrebench._tolerances import status_of
-from theatrebench.runner.task import Limits, run_id, variant_id
-from theatrebench.store import queries
+from theatrebench._input.errors import describe
+from theatrebench._input.json_text import parse_json
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import Evaluation
+from theatrebench._runs.evaluation import evaluate, read_solution
+from theatrebench._runs.instances import member_of, parse_instance
+from theatrebench._runs.task import Limits, run_id, variant_id
+from theatrebench._runs.tolerances import status_of
+from theatrebench._store import queries
 
 
 @dataclass(frozen=True)

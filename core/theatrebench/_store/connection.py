@@ -10,8 +10,8 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from theatrebench._errors import InputError
-from theatrebench.store.schema import APPLICATION_ID, MIGRATIONS
+from theatrebench._input.errors import InputError
+from theatrebench._store.schema import APPLICATION_ID, MIGRATIONS
 
 DEFAULT_PATH = "results.db"
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from theatrebench._errors import InputError, unknown
-from theatrebench.store.rows import OUTPUT_FIELDS, to_record
+from theatrebench._input.errors import InputError, unknown
+from theatrebench._store.rows import OUTPUT_FIELDS, to_record
 
 _JSON_FIELDS = ("params", "metrics", "notes", "versions", "enforced")
 

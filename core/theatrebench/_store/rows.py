@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from theatrebench._tolerances import contradicts
-from theatrebench.runner.task import Outcome, Task
+from theatrebench._runs.task import Outcome, Task
+from theatrebench._runs.tolerances import contradicts
 
 OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log")
 RECORD_FIELDS = (

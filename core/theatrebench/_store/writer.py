@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from sqlite_utils import Database
 
-from theatrebench._json import digest_of
-from theatrebench.runner.task import Outcome, Task
-from theatrebench.store.connection import now, transaction
-from theatrebench.store.rows import OUTPUT_FIELDS, run_row
+from theatrebench._input.json_text import digest_of
+from theatrebench._runs.task import Outcome, Task
+from theatrebench._store.connection import now, transaction
+from theatrebench._store.rows import OUTPUT_FIELDS, run_row
 
 if TYPE_CHECKING:
-    from theatrebench.runner.grid import Grid
+    from theatrebench._runs.grid import Grid
 
 _FAILED = "exit IN ('error', 'out_of_memory') OR (objective IS NULL AND status != 'infeasible')"
 

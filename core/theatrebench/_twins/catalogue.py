@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from theatrebench._errors import unknown
-from theatrebench._registry import Entry, Paths, Registry
-from theatrebench._specs import resolve
+from theatrebench._input.errors import unknown
+from theatrebench._plugins.registry import Entry, Paths, Registry
+from theatrebench._plugins.specs import resolve
 
 FIELDS = {
     "problems": ("name", "description"),
@@ -27,7 +27,7 @@ def installed(kind: str, *, plugins: Paths = ()) -> list[dict[str, Any]]:
             row["instance_schema"] = resolve(problem.instance).model_json_schema()
             row["solution_schema"] = resolve(problem.solution).model_json_schema()
     if kind == "suites":
-        from theatrebench._generate import generator_defaults
+        from theatrebench._twins.generate import generator_defaults
 
         for row in rows:
             suite = registry.suites[row["name"]].spec

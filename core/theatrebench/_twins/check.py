@@ -4,11 +4,11 @@ import json
 import os
 from typing import Any
 
-from theatrebench._evaluation import evaluate, read_solution
-from theatrebench._instances import instance_model, select_one
-from theatrebench._json import read_json, to_json
-from theatrebench._registry import Paths, Registry
-from theatrebench._specs import Evaluation
+from theatrebench._input.json_text import read_json, to_json
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.specs import Evaluation
+from theatrebench._runs.evaluation import evaluate, read_solution
+from theatrebench._runs.instances import instance_model, select_one
 
 
 def load_instance(instance: Any, *, plugins: Paths = ()) -> Any:

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
 from typing import Any
 
-from theatrebench._errors import IncompleteGrid, InputError
-from theatrebench._instances import Member, suite_members
-from theatrebench._registry import Paths, Registry
-from theatrebench._settings import MethodSettings
-from theatrebench._specs import resolve
-from theatrebench._tolerances import contradicts
-from theatrebench._units import parse_seconds
-from theatrebench.runner.executors import SupervisorLink
-from theatrebench.runner.grid import variants_of
-from theatrebench.runner.task import Limits, NotRun, Outcome, Task, Variant
+from theatrebench._input.errors import IncompleteGrid, InputError
+from theatrebench._input.units import parse_seconds
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.specs import resolve
+from theatrebench._runner.shared.link import SupervisorLink
+from theatrebench._runs.grid import variants_of
+from theatrebench._runs.instances import Member, suite_members
+from theatrebench._runs.settings import MethodSettings
+from theatrebench._runs.task import Limits, NotRun, Outcome, Task, Variant
+from theatrebench._runs.tolerances import contradicts
 
 Sample = tuple[Member, float | None]
 

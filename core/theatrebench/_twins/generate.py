@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from theatrebench._errors import InputError, describe, unknown
-from theatrebench._files import file_name, write_file
-from theatrebench._instances import parse_instance
-from theatrebench._json import to_json
-from theatrebench._params import expand, label_of, parse_choice
-from theatrebench._plugins import quiet
-from theatrebench._registry import Paths, Registry
-from theatrebench._specs import Suite, resolve
+from theatrebench._input.errors import InputError, describe, unknown
+from theatrebench._input.files import file_name, write_file
+from theatrebench._input.json_text import to_json
+from theatrebench._input.params import expand, label_of, parse_choice
+from theatrebench._plugins.discovery import quiet
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.specs import Suite, resolve
+from theatrebench._runs.instances import parse_instance
 
 
 def generator_defaults(suite: Suite) -> dict[str, Any]:

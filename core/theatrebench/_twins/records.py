@@ -4,12 +4,12 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from theatrebench._display import csv_text
-from theatrebench._errors import unknown
-from theatrebench._json import pretty_json
-from theatrebench.store import queries
-from theatrebench.store.connection import DEFAULT_PATH, reading
-from theatrebench.store.rows import RECORD_FIELDS
+from theatrebench._input.display import csv_text
+from theatrebench._input.errors import unknown
+from theatrebench._input.json_text import pretty_json
+from theatrebench._store import queries
+from theatrebench._store.connection import DEFAULT_PATH, reading
+from theatrebench._store.rows import RECORD_FIELDS
 
 if TYPE_CHECKING:
     import pandas as pd

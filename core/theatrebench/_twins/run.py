@@ -12,22 +12,22 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from theatrebench._display import count_of
-from theatrebench._errors import IncompleteGrid, InputError
-from theatrebench._external import command_source
-from theatrebench._plugins import file_source
-from theatrebench._records import results
-from theatrebench._registry import Paths, Registry
-from theatrebench._settings import GridSettings, Settings, read_experiment
-from theatrebench._validation import validate
-from theatrebench.runner.claims import Claims
-from theatrebench.runner.dispatch import Backlog, Dispatcher, Shard
-from theatrebench.runner.executors import Executor, LocalExecutor
-from theatrebench.runner.grid import Grid, Origin, plan
-from theatrebench.runner.machine import usable_cores
-from theatrebench.runner.progress import progress
-from theatrebench.store.connection import DEFAULT_PATH, now, reading, writing
-from theatrebench.store.writer import Writer, is_settled
+from theatrebench._input.display import count_of
+from theatrebench._input.errors import IncompleteGrid, InputError
+from theatrebench._input.validation import validate
+from theatrebench._plugins.discovery import file_source
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._runner.caller.claims import Claims
+from theatrebench._runner.caller.dispatch import Backlog, Dispatcher, Shard
+from theatrebench._runner.caller.executors import Executor, LocalExecutor
+from theatrebench._runner.caller.progress import progress
+from theatrebench._runner.child.external import command_source
+from theatrebench._runner.shared.machine import usable_cores
+from theatrebench._runs.grid import Grid, Origin, plan
+from theatrebench._runs.settings import GridSettings, Settings, read_experiment
+from theatrebench._store.connection import DEFAULT_PATH, now, reading, writing
+from theatrebench._store.writer import Writer, is_settled
+from theatrebench._twins.records import results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -199,7 +199,7 @@ def _executor(planned: Plan) -> Executor:
             raise InputError(
                 "--scheduler needs Dask; install Theatrebench with its extra [cluster]"
             )
-        from theatrebench.runner.cluster import ClusterExecutor
+        from theatrebench._runner.caller.cluster import ClusterExecutor
 
         return ClusterExecutor(planned.settings.scheduler, planned.grids, planned.registry)
     cores = usable_cores()

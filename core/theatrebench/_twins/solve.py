@@ -7,16 +7,16 @@ from contextlib import closing
 from datetime import UTC, datetime
 from typing import Any
 
-from theatrebench._errors import IncompleteGrid, InputError
-from theatrebench._instances import select_one
-from theatrebench._registry import Paths, Registry
-from theatrebench._settings import GridSettings, MethodSettings
-from theatrebench._validation import validate
-from theatrebench.runner.executors import SupervisorLink
-from theatrebench.runner.grid import limits_of, variants_of
-from theatrebench.runner.machine import UNENFORCED, usable_cores
-from theatrebench.runner.task import NotRun, Outcome, Task
-from theatrebench.store.rows import OUTPUT_FIELDS, run_row, to_record
+from theatrebench._input.errors import IncompleteGrid, InputError
+from theatrebench._input.validation import validate
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._runner.shared.link import SupervisorLink
+from theatrebench._runner.shared.machine import UNENFORCED, usable_cores
+from theatrebench._runs.grid import limits_of, variants_of
+from theatrebench._runs.instances import select_one
+from theatrebench._runs.settings import GridSettings, MethodSettings
+from theatrebench._runs.task import NotRun, Outcome, Task
+from theatrebench._store.rows import OUTPUT_FIELDS, run_row, to_record
 
 _log = logging.getLogger("theatrebench")
 

@@ -9,13 +9,13 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from theatrebench._errors import InputError
-from theatrebench._instances import suite_members
-from theatrebench._registry import Paths, Registry
-from theatrebench.store import queries
-from theatrebench.store.audit import Finding, audit
-from theatrebench.store.connection import DEFAULT_PATH, reading, transaction, writing
-from theatrebench.store.writer import put
+from theatrebench._input.errors import InputError
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._runs.instances import suite_members
+from theatrebench._store import queries
+from theatrebench._store.audit import Finding, audit
+from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
+from theatrebench._store.writer import put
 
 _BATCH = 200
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, JsonValue
+from pydantic import BeforeValidator, Field
 
 
 def _not_text_or_truth(value: Any) -> Any:
@@ -22,20 +22,6 @@ Positive = Annotated[int, Field(ge=1, le=10**6), _NUMERIC]
 Minutes = Annotated[float, Field(ge=0, le=10**7, strict=True)]
 Rate = Annotated[float, Field(ge=0, le=10**12, strict=True)]
 Cost = Annotated[float, Field(ge=-(10**15), le=10**15, strict=True)]
-
-
-class Model(BaseModel):
-    """A frozen part of an instance or solution, which refuses unknown fields and NaN."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class InstanceModel(Model):
-    """The fields that every instance has. `tags` group instances in reports."""
-
-    problem: str
-    name: Annotated[str, Field(max_length=1000)] = ""
-    tags: dict[str, JsonValue] = Field(default_factory=dict)
 
 
 def require_unique_ids(field: str, items: Iterable[Any]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from theatrebench._display import shortened
+from theatrebench._input.display import shortened
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW, BLACK = COLOURS = (

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from theatrebench_instances.generators.draws import Draws
+from theatrebench_instances._generators.draws import Draws
 
 FACTORS: dict[str, tuple[Any, Any]] = {
     "blocks": ("3-6", "7-12"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from theatrebench_instances.generators import belien, hanset, lamiri, pulido, wards
+from theatrebench_instances._generators import belien, hanset, lamiri, pulido, wards
 
 Data = dict[str, Any]
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from theatrebench_instances.generators.draws import Draws
+from theatrebench_instances._generators.draws import Draws
 
 # Table 4 of Hanset et al. (2010): rooms, surgeons, cases and the extra rule. The longest duration,
 # in slots, is ours, and gives makespans like the paper's.

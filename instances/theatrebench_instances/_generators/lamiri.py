@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from theatrebench_instances.generators.draws import Draws
+from theatrebench_instances._generators.draws import Draws
 
 DAILY_COST = 100
 EARLIEST_RELEASE = -2

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from theatrebench_instances.generators.draws import Draws
+from theatrebench_instances._generators.draws import Draws
 
 PHASES = {"preparation": 0.3, "surgery": 0.4, "cleanup": 0.3}
 MEAN_MINUTES = {

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from theatrebench_instances.generators.draws import Draws
+from theatrebench_instances._generators.draws import Draws
 
 SHIFTS = ["early", "late", "night"]
 AGES = ["infant", "adult", "elderly"]

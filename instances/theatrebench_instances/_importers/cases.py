@@ -9,21 +9,18 @@ from datetime import date
 from functools import partial
 from typing import Any, TypeVar
 
-from theatrebench._display import count_of
-from theatrebench._errors import InputError
-from theatrebench._files import write_file
-from theatrebench._json import pretty_json
-from theatrebench._validation import validate
+from theatrebench import InputError
+from theatrebench._toolkit import count_of, pretty_json, validate, write_file
 from theatrebench.problems.case_planning import Instance
-from theatrebench_instances.importers.columns import (
+from theatrebench_instances._importers.columns import (
     BLOCK_ROLES,
     CASE_ROLES,
     Role,
     choose_columns,
     is_usual,
 )
-from theatrebench_instances.importers.dates import Dates, readings
-from theatrebench_instances.importers.horizon import (
+from theatrebench_instances._importers.dates import Dates, readings
+from theatrebench_instances._importers.horizon import (
     Block,
     Calendar,
     blocks_of,
@@ -31,14 +28,14 @@ from theatrebench_instances.importers.horizon import (
     grid_of,
     monday_of,
 )
-from theatrebench_instances.importers.records import (
+from theatrebench_instances._importers.records import (
     BlockRecord,
     CaseRecord,
     Source,
     block_records,
     case_records,
 )
-from theatrebench_instances.importers.tables import Table, read_table
+from theatrebench_instances._importers.tables import Table, read_table
 
 R = TypeVar("R", CaseRecord, BlockRecord)
 File = str | os.PathLike[str]

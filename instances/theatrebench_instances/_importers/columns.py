@@ -5,8 +5,9 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from theatrebench._errors import InputError, suggestion
-from theatrebench_instances.importers.tables import Table, key_of
+from theatrebench import InputError
+from theatrebench._toolkit import suggestion
+from theatrebench_instances._importers.tables import Table, key_of
 
 _log = logging.getLogger("theatrebench")
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from theatrebench._errors import InputError
+from theatrebench import InputError
 
 ORDERS = ("dmy", "mdy", "ymd")
 

@@ -5,7 +5,7 @@ import re
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from theatrebench_instances.importers.numbers import Numbers
+from theatrebench_instances._importers.numbers import Numbers
 
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _UNITS = re.compile(

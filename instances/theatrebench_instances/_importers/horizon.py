@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from theatrebench._display import count_of
-from theatrebench._errors import InputError
-from theatrebench_instances.importers.records import BlockRecord, CaseRecord, Day
+from theatrebench import InputError
+from theatrebench._toolkit import count_of
+from theatrebench_instances._importers.records import BlockRecord, CaseRecord, Day
 
 _log = logging.getLogger("theatrebench")
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from theatrebench._errors import InputError
-from theatrebench_instances.importers.tables import Table
+from theatrebench import InputError
+from theatrebench_instances._importers.tables import Table
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

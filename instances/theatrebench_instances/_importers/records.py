@@ -6,10 +6,10 @@ from datetime import date, datetime
 from functools import partial
 from typing import Any
 
-from theatrebench_instances.importers.dates import Dates
-from theatrebench_instances.importers.durations import minutes_of
-from theatrebench_instances.importers.numbers import Numbers
-from theatrebench_instances.importers.tables import Row, Table, key_of, text_of
+from theatrebench_instances._importers.dates import Dates
+from theatrebench_instances._importers.durations import minutes_of
+from theatrebench_instances._importers.numbers import Numbers
+from theatrebench_instances._importers.tables import Row, Table, key_of, text_of
 
 Day = int | date
 

@@ -6,14 +6,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from theatrebench._display import count_of
-from theatrebench._errors import InputError
-from theatrebench._registry import Paths, Registry
-from theatrebench._specs import resolve
-from theatrebench.store.connection import DEFAULT_PATH, transaction, writing
-from theatrebench.store.writer import put
-from theatrebench_instances.importers.numbers import Numbers
-from theatrebench_instances.importers.tables import (
+from theatrebench import InputError
+from theatrebench._toolkit import (
+    DEFAULT_PATH,
+    Paths,
+    Registry,
+    count_of,
+    put,
+    resolve,
+    transaction,
+    writing,
+)
+from theatrebench_instances._importers.numbers import Numbers
+from theatrebench_instances._importers.tables import (
     Row,
     Table,
     is_summary,

@@ -12,8 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from theatrebench._errors import InputError, describe, unknown
-from theatrebench._files import MAX_BYTES, decode, read_bytes, unicode_encoding
+from theatrebench import InputError
+from theatrebench._toolkit import MAX_BYTES, decode, describe, read_bytes, unicode_encoding, unknown
 
 Line = tuple[int, list[Any]]
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from theatrebench._display import count_of
-from theatrebench._errors import InputError
-from theatrebench_instances.importers.sheets import Line, read_sheet
+from theatrebench import InputError
+from theatrebench._toolkit import count_of
+from theatrebench_instances._importers.sheets import Line, read_sheet
 
 _log = logging.getLogger("theatrebench")
 _HEADER_WITHIN = 30

@@ -5,10 +5,9 @@ from statistics import fmean
 
 from matplotlib.figure import Figure
 
-from theatrebench._display import shortened
-from theatrebench.problems._drawing import BLACK, BLUE
-from theatrebench_leaderboard import _statistics as statistics
-from theatrebench_leaderboard._scores import Scored
+from theatrebench._toolkit import BLACK, BLUE, shortened
+from theatrebench_leaderboard._scoring import statistics
+from theatrebench_leaderboard._scoring.scores import Scored
 
 _BAR_STEP = 0.45
 

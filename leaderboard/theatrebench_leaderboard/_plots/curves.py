@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from sqlite_utils import Database
 
-from theatrebench._display import shortened
-from theatrebench.problems._drawing import COLOURS, GREY, YELLOW
+from theatrebench._toolkit import COLOURS, GREY, YELLOW, shortened
 from theatrebench_leaderboard._measures import NO_SOLUTION_GAP, gap
-from theatrebench_leaderboard._scores import Scored
+from theatrebench_leaderboard._scoring.scores import Scored
 
 LINE_COLOURS = [colour for colour in COLOURS if colour != YELLOW]
 DASHES = ["solid", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5))]

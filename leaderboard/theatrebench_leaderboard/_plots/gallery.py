@@ -7,13 +7,12 @@ from functools import partial
 from matplotlib.figure import Figure
 from sqlite_utils import Database
 
-from theatrebench._display import shortened
-from theatrebench._files import file_name
-from theatrebench_leaderboard._critical_difference import critical_difference
-from theatrebench_leaderboard._curves import gap_over_time, performance_profile
-from theatrebench_leaderboard._figures import new_figure, saved
-from theatrebench_leaderboard._scores import Scored
-from theatrebench_leaderboard._sweeps import draw_sweep, sweeps
+from theatrebench._toolkit import file_name, shortened
+from theatrebench_leaderboard._plots.critical_difference import critical_difference
+from theatrebench_leaderboard._plots.curves import gap_over_time, performance_profile
+from theatrebench_leaderboard._plots.figures import new_figure, saved
+from theatrebench_leaderboard._plots.sweeps import draw_sweep, sweeps
+from theatrebench_leaderboard._scoring.scores import Scored
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from theatrebench._display import shortened
-from theatrebench._params import label_of
-from theatrebench_leaderboard._curves import LINE_COLOURS
-from theatrebench_leaderboard._scores import Scored, summary
+from theatrebench._toolkit import label_of, shortened
+from theatrebench_leaderboard._plots.curves import LINE_COLOURS
+from theatrebench_leaderboard._scoring.scores import Scored, summary
 
 _MARKERS = "osD^vP"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 from typing import Any
 
-from theatrebench_leaderboard._comparison import Entrant
-from theatrebench_leaderboard._scores import OUTCOMES, Cell
+from theatrebench_leaderboard._scoring.scores import OUTCOMES, Cell
+from theatrebench_leaderboard._selecting.comparison import Entrant
 
 SCORES = (
     *("instances", *OUTCOMES, "optimal", "refuted", "errors", "rejected", "records", "wins"),

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from theatrebench._errors import InputError, unknown
-from theatrebench_leaderboard._columns import Column
-from theatrebench_leaderboard._comparison import Budget, Comparison, Entrant
-from theatrebench_leaderboard._scores import Scored, against, is_record, summary
-from theatrebench_leaderboard._selection import matches, natural
+from theatrebench import InputError
+from theatrebench._toolkit import unknown
+from theatrebench_leaderboard._scoring.columns import Column
+from theatrebench_leaderboard._scoring.scores import Scored, against, is_record, summary
+from theatrebench_leaderboard._selecting.comparison import Budget, Comparison, Entrant
+from theatrebench_leaderboard._selecting.selection import matches, natural
 
 Row = dict[str, Any]
 
@@ -82,11 +83,11 @@ def summary_rows(scored: Scored, layout: Layout) -> list[Row]:
 
 def _add_statistics(scored: Scored, rows: list[Row]) -> None:
     # SciPy takes a second to import.
-    from theatrebench_leaderboard import _statistics
+    from theatrebench_leaderboard._scoring import statistics
 
-    friedman, pairs = _statistics.friedman(scored), _statistics.pairwise(scored)
+    friedman, pairs = statistics.friedman(scored), statistics.pairwise(scored)
     for position, row in enumerate(rows):
-        interval = _statistics.gap_interval(scored.cells[position])
+        interval = statistics.gap_interval(scored.cells[position])
         row["gap_low"], row["gap_high"] = (None, None) if row["mean_gap"] is None else interval
         row["friedman_p"] = friedman
         row["wilcoxon_p"] = {

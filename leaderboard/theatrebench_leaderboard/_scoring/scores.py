@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from theatrebench_leaderboard import _measures as measures
-from theatrebench_leaderboard._comparison import Comparison, Entrant, Instance, StoredRun
+from theatrebench_leaderboard._selecting.comparison import Comparison, Entrant, Instance, StoredRun
 
 OUTCOMES = ("feasible", "infeasible", "failed", "unsupported", "not_run")
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from theatrebench_leaderboard._scores import Cell, Scored
+from theatrebench_leaderboard._scoring.scores import Cell, Scored
 
 TOO_FEW = "too few"
 # With five instances, even a clean sweep has a two-sided p of 0.0625.

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from theatrebench._display import count_of
-from theatrebench._files import file_name
-from theatrebench._units import format_megabytes
+from theatrebench._toolkit import count_of, file_name, format_megabytes
 
 
 class Budget(NamedTuple):

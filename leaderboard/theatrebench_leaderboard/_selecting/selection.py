@@ -6,12 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from theatrebench._display import count_of
-from theatrebench._errors import InputError, unknown
-from theatrebench._params import expand, label_of, parse_choice
-from theatrebench.runner.machine import UNENFORCED
-from theatrebench_leaderboard._comparison import Budget, Comparison, Entrant, Instance, StoredRun
-from theatrebench_leaderboard._stored import Stored
+from theatrebench import InputError
+from theatrebench._toolkit import UNENFORCED, count_of, expand, label_of, parse_choice, unknown
+from theatrebench_leaderboard._selecting.comparison import (
+    Budget,
+    Comparison,
+    Entrant,
+    Instance,
+    StoredRun,
+)
+from theatrebench_leaderboard._selecting.stored import Stored
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,9 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from theatrebench._registry import Registry
-from theatrebench._specs import resolve
-from theatrebench._tolerances import contradicts
-from theatrebench.store import queries
-from theatrebench_leaderboard._comparison import Budget, Instance, StoredRun
+from theatrebench._toolkit import Registry, contradicts, queries, resolve
 from theatrebench_leaderboard._measures import primal_integral
+from theatrebench_leaderboard._selecting.comparison import Budget, Instance, StoredRun
 
 _NO_FIGURES: Mapping[str, Any] = {}
 

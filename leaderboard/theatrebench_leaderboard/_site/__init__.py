@@ -3,9 +3,8 @@
 import os
 from pathlib import Path
 
-from theatrebench._registry import Paths, Registry
-from theatrebench.store.connection import DEFAULT_PATH, reading
-from theatrebench_leaderboard._report import scored_views, view_of
+from theatrebench._toolkit import DEFAULT_PATH, Paths, Registry, reading
+from theatrebench_leaderboard._scoring.views import scored_views, view_of
 from theatrebench_leaderboard._site.folder import Folder
 from theatrebench_leaderboard._site.pages import Site
 

@@ -5,8 +5,8 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from theatrebench._errors import InputError
-from theatrebench._files import write_file
+from theatrebench import InputError
+from theatrebench._toolkit import write_file
 
 MANIFEST = ".theatrebench-site"
 

@@ -11,19 +11,28 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sqlite_utils import Database
 
 from theatrebench import __version__
-from theatrebench._display import count_of, printable
-from theatrebench._errors import describe
-from theatrebench._files import file_name
-from theatrebench._instances import instance_model
-from theatrebench._json import pretty_json
-from theatrebench._registry import Registry
-from theatrebench._specs import resolve
-from theatrebench_leaderboard._comparison import Comparison, Entrant, Instance, StoredRun
-from theatrebench_leaderboard._figures import new_figure, saved
-from theatrebench_leaderboard._plots import plots_of
-from theatrebench_leaderboard._rows import Layout, Row, summary_rows
-from theatrebench_leaderboard._scores import Cell, Scored, is_record
-from theatrebench_leaderboard._tables import HEADINGS, Table, number_text, ranked, summary_table
+from theatrebench._toolkit import (
+    Registry,
+    count_of,
+    describe,
+    file_name,
+    instance_model,
+    pretty_json,
+    printable,
+    resolve,
+)
+from theatrebench_leaderboard._plots.figures import new_figure, saved
+from theatrebench_leaderboard._plots.gallery import plots_of
+from theatrebench_leaderboard._scoring.rows import Layout, Row, summary_rows
+from theatrebench_leaderboard._scoring.scores import Cell, Scored, is_record
+from theatrebench_leaderboard._selecting.comparison import Comparison, Entrant, Instance, StoredRun
+from theatrebench_leaderboard._tables.layout import (
+    HEADINGS,
+    Table,
+    number_text,
+    ranked,
+    summary_table,
+)
 
 File = tuple[str, str | bytes]
 

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from theatrebench._display import csv_text, printable, text_table
-from theatrebench_leaderboard._tables import Table, Text
+from theatrebench._toolkit import csv_text, printable, text_table
+from theatrebench_leaderboard._tables.layout import Table, Text
 
 
 def plain(table: Table) -> str:

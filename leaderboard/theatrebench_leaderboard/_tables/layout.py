@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from theatrebench._display import count_of
-from theatrebench_leaderboard._comparison import decimals_for, marked
+from theatrebench._toolkit import count_of
 from theatrebench_leaderboard._measures import same
-from theatrebench_leaderboard._remarks import remarks
-from theatrebench_leaderboard._rows import Layout, Row, groups, instance_rows, summary_rows
-from theatrebench_leaderboard._scores import Scored, standing
+from theatrebench_leaderboard._scoring.rows import Layout, Row, groups, instance_rows, summary_rows
+from theatrebench_leaderboard._scoring.scores import Scored, standing
+from theatrebench_leaderboard._selecting.comparison import decimals_for, marked
+from theatrebench_leaderboard._tables.remarks import remarks
 
 BLANK = "-"
 HEADINGS = {

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from theatrebench_leaderboard._comparison import Entrant
-from theatrebench_leaderboard._rows import Layout, Row, baseline_position
-from theatrebench_leaderboard._scores import Scored
+from theatrebench_leaderboard._scoring.rows import Layout, Row, baseline_position
+from theatrebench_leaderboard._scoring.scores import Scored
+from theatrebench_leaderboard._selecting.comparison import Entrant
 
 
 def remarks(scored: Scored, rows: Sequence[Row], layout: Layout) -> list[str]:

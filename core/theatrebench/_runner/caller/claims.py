@@ -9,7 +9,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from theatrebench._json import digest_of
+from theatrebench._input.json_text import digest_of
 
 
 class Claims:

@@ -11,14 +11,14 @@ from typing import Any
 
 import distributed
 
-from theatrebench._errors import IncompleteGrid, InputError, describe
-from theatrebench._registry import Registry
-from theatrebench.runner import remote
-from theatrebench.runner.bundles import bundles_for
-from theatrebench.runner.executors import Finished
-from theatrebench.runner.grid import Grid
-from theatrebench.runner.machine import core_numbers
-from theatrebench.runner.task import NotRun, Outcome, Task, result_from
+from theatrebench._input.errors import IncompleteGrid, InputError, describe
+from theatrebench._plugins.registry import Registry
+from theatrebench._runner.caller.executors import Finished
+from theatrebench._runner.shared.bundles import bundles_for
+from theatrebench._runner.shared.machine import core_numbers
+from theatrebench._runner.worker import remote
+from theatrebench._runs.grid import Grid
+from theatrebench._runs.task import NotRun, Outcome, Task, result_from
 
 CONNECT_SECONDS = 15
 _SURVEY_SECONDS = 2

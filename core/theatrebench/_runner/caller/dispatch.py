@@ -8,13 +8,13 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from theatrebench._json import digest_of
-from theatrebench.runner.claims import Claims
-from theatrebench.runner.executors import Executor, Finished
-from theatrebench.runner.grid import Grid
-from theatrebench.runner.machine import UNENFORCED
-from theatrebench.runner.task import NotRun, Outcome, Task
-from theatrebench.store.writer import Writer
+from theatrebench._input.json_text import digest_of
+from theatrebench._runner.caller.claims import Claims
+from theatrebench._runner.caller.executors import Executor, Finished
+from theatrebench._runner.shared.machine import UNENFORCED
+from theatrebench._runs.grid import Grid
+from theatrebench._runs.task import NotRun, Outcome, Task
+from theatrebench._store.writer import Writer
 
 ATTEMPTS = 3
 

@@ -14,13 +14,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from theatrebench._errors import InputError, unknown
-from theatrebench._hooks import hookimpl
-from theatrebench._json import read_json, to_json
-from theatrebench._plugins import Source
-from theatrebench._registry import Registry
-from theatrebench._specs import Method, Run
-from theatrebench.runner.processes import describe_exit
+from theatrebench._input.errors import InputError, unknown
+from theatrebench._input.json_text import read_json, to_json
+from theatrebench._plugins.discovery import Source
+from theatrebench._plugins.hooks import hookimpl
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import Method, Run
+from theatrebench._runner.shared.processes import describe_exit
 
 PLACEHOLDERS = ("instance", "solution", "seed", "time_limit", "threads")
 POLL_SECONDS = 0.005

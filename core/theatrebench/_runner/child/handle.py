@@ -1,7 +1,4 @@
-"""Inside a run's own process: the `run` that a method sees, and how its ending is reported.
-
-Each event is one line on a pipe: a letter for its kind, then JSON.
-"""
+"""The `run` that a method sees, and how its ending is reported."""
 
 import faulthandler
 import math
@@ -15,11 +12,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from theatrebench._errors import Unsupported, describe
-from theatrebench._json import to_json
-from theatrebench.runner.task import Task
-
-START, SOLUTION, UNREADABLE, BOUND, NOTE, END = b"T", b"S", b"X", b"B", b"N", b"E"
+from theatrebench._input.errors import Unsupported, describe
+from theatrebench._input.json_text import to_json
+from theatrebench._runner.shared.events import BOUND, END, NOTE, SOLUTION, START, UNREADABLE
+from theatrebench._runs.task import Task
 
 _LONGEST_MESSAGE = 2_000
 _LONGEST_TRACEBACK = 20_000

@@ -12,15 +12,15 @@ from contextlib import closing, suppress
 from functools import lru_cache
 from typing import Any, NoReturn
 
-from theatrebench._instances import instance_model
-from theatrebench._plugins import Source
-from theatrebench._registry import Entry, Registry
-from theatrebench._specs import Method, Problem, resolve
-from theatrebench.runner import processes
-from theatrebench.runner.channel import Channel, Closed
-from theatrebench.runner.child import carry_out, failure
-from theatrebench.runner.fingerprint import Code, code_of, versions_of
-from theatrebench.runner.task import Task, Variant
+from theatrebench._plugins.discovery import Source
+from theatrebench._plugins.fingerprint import Code, code_of, versions_of
+from theatrebench._plugins.registry import Entry, Registry
+from theatrebench._plugins.specs import Method, Problem, resolve
+from theatrebench._runner.child.handle import carry_out, failure
+from theatrebench._runner.shared import processes
+from theatrebench._runner.shared.channel import Channel, Closed
+from theatrebench._runs.instances import instance_model
+from theatrebench._runs.task import Task, Variant
 
 # Only the last instance is kept, since a child is charged for the memory that it inherits.
 _instance = lru_cache(maxsize=1)(instance_model)

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from theatrebench._json import digest_of
-from theatrebench._plugins import Source
-from theatrebench._registry import Registry
-from theatrebench.runner.fingerprint import code_behind, code_of
-from theatrebench.runner.task import Variant
+from theatrebench._input.json_text import digest_of
+from theatrebench._plugins.discovery import Source
+from theatrebench._plugins.fingerprint import code_behind, code_of
+from theatrebench._plugins.registry import Registry
+from theatrebench._runs.task import Variant
 
 # Relative paths, each with its content and its permissions.
 Bundle = dict[str, tuple[bytes, int]]
@@ -50,7 +50,7 @@ def bundles_for(registry: Registry, variant: Variant) -> dict[str, Bundle]:
 
 def _is_installed(file: Path) -> bool:
     """An environment, or Theatrebench's own source, may lie beside a plugin."""
-    return file.is_relative_to(sys.prefix) or file.is_relative_to(Path(__file__).parents[1])
+    return file.is_relative_to(sys.prefix) or file.is_relative_to(Path(__file__).parents[2])
 
 
 def unpacked(source: Mapping[str, Any], bundle: Bundle, store: Path) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from theatrebench._plugins import base_path
+from theatrebench._plugins.discovery import base_path
 
 _LENGTH = struct.Struct("!Q")
 _THREAD_VARIABLES = (

@@ -5,13 +5,13 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
-from theatrebench._errors import InputError, describe
-from theatrebench._evaluation import evaluate, read_solution
-from theatrebench._json import finite, parse_json, to_json
-from theatrebench._specs import Evaluation, Problem
-from theatrebench._tolerances import status_of
-from theatrebench.runner import child
-from theatrebench.runner.task import Outcome
+from theatrebench._input.errors import InputError, describe
+from theatrebench._input.json_text import finite, parse_json, to_json
+from theatrebench._plugins.specs import Evaluation, Problem
+from theatrebench._runner.shared import events
+from theatrebench._runs.evaluation import evaluate, read_solution
+from theatrebench._runs.task import Outcome
+from theatrebench._runs.tolerances import status_of
 
 MAX_WAITING = 1_000
 MAX_WAITING_BYTES = 64 * 2**20
@@ -65,15 +65,15 @@ class Inbox:
             self.start = min(max(json.loads(text), self._ordered_at), now)
             return
         seconds = now - self.start
-        if kind == child.SOLUTION:
+        if kind == events.SOLUTION:
             self._queue(_Submission(seconds, text))
-        elif kind == child.BOUND:
+        elif kind == events.BOUND:
             self._take_bound(float(json.loads(text)), seconds)
-        elif kind == child.NOTE:
+        elif kind == events.NOTE:
             self._take_notes(dict(json.loads(text)))
-        elif kind == child.UNREADABLE:
+        elif kind == events.UNREADABLE:
             self._reject_unread(str(json.loads(text)))
-        elif kind == child.END:
+        elif kind == events.END:
             self.ending = {**json.loads(text), "seconds": seconds}
         else:
             self._reject_unread(f"garbled, or over {MAX_WAITING_BYTES // 2**20} MB")

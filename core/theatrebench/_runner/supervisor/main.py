@@ -14,18 +14,18 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-from theatrebench._errors import describe
-from theatrebench._instances import instance_model
-from theatrebench._plugins import Source
-from theatrebench._registry import Registry
-from theatrebench._specs import Problem, resolve
-from theatrebench.runner import processes
-from theatrebench.runner.channel import Channel, Closed, spawn
-from theatrebench.runner.inbox import Inbox
-from theatrebench.runner.machine import describe_machine
-from theatrebench.runner.pipes import CappedLog, Pipe
-from theatrebench.runner.task import NotRun, Outcome, Task
-from theatrebench.runner.watch import RunnerGone, Watch
+from theatrebench._input.errors import describe
+from theatrebench._plugins.discovery import Source
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import Problem, resolve
+from theatrebench._runner.shared import processes
+from theatrebench._runner.shared.channel import Channel, Closed, spawn
+from theatrebench._runner.shared.machine import describe_machine
+from theatrebench._runner.supervisor.inbox import Inbox
+from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
+from theatrebench._runner.supervisor.watch import RunnerGone, Watch
+from theatrebench._runs.instances import instance_model
+from theatrebench._runs.task import NotRun, Outcome, Task
 
 MAX_SERVERS = 12
 WARM_UP_SECONDS = 600
@@ -101,7 +101,7 @@ class _Supervisor:
                 self._dismiss(next(iter(self._servers)))
             environment = {"NUMBA_CACHE_DIR": numba_cache(task.variant.family)}
             self._servers[key] = spawn(
-                "theatrebench.runner.server",
+                "theatrebench._runner.server.main",
                 task.limits.threads,
                 self._warm_up_output.writing,
                 environment,

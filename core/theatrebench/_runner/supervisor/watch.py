@@ -5,12 +5,12 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from theatrebench._units import format_megabytes
-from theatrebench.runner import processes
-from theatrebench.runner.channel import Channel, Closed
-from theatrebench.runner.inbox import Inbox
-from theatrebench.runner.pipes import CappedLog, Pipe
-from theatrebench.runner.task import Limits, Outcome
+from theatrebench._input.units import format_megabytes
+from theatrebench._runner.shared import processes
+from theatrebench._runner.shared.channel import Channel, Closed
+from theatrebench._runner.supervisor.inbox import Inbox
+from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
+from theatrebench._runs.task import Limits, Outcome
 
 MEMORY_INTERVAL = 0.02
 # A method can stop its warm server, which then never reports the child's end.

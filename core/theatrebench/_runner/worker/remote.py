@@ -10,10 +10,10 @@ from typing import Any
 
 import distributed
 
-from theatrebench.runner.bundles import Bundle, unpacked
-from theatrebench.runner.executors import SupervisorLink
-from theatrebench.runner.machine import usable_cores
-from theatrebench.runner.task import NotRun, Outcome, Task
+from theatrebench._runner.shared.bundles import Bundle, unpacked
+from theatrebench._runner.shared.link import SupervisorLink
+from theatrebench._runner.shared.machine import usable_cores
+from theatrebench._runs.task import NotRun, Outcome, Task
 
 # A killed runner cannot say that it has finished, so its idle supervisors are ended after this.
 _IDLE_SECONDS = 300

@@ -7,9 +7,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 
-from theatrebench._errors import InputError
-from theatrebench._files import file_name, write_file
-from theatrebench._registry import Paths, Registry
+from theatrebench._input.errors import InputError
+from theatrebench._input.files import file_name, write_file
+from theatrebench._plugins.registry import Paths, Registry
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _FILES = {

@@ -2,17 +2,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from theatrebench.problems._base import (
-    Cost,
-    Id,
-    InstanceModel,
-    Integer,
-    Minutes,
-    Model,
-    Rate,
-    Whole,
-    require_unique_ids,
-)
+from theatrebench import InstanceModel, Model
+from theatrebench.problems._base import Cost, Id, Integer, Minutes, Rate, Whole, require_unique_ids
 
 
 class Exponential(Model):

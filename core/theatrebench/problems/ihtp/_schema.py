@@ -12,15 +12,8 @@ from pydantic import (
     model_validator,
 )
 
-from theatrebench.problems._base import (
-    Id,
-    InstanceModel,
-    Integer,
-    Model,
-    Positive,
-    Whole,
-    require_unique_ids,
-)
+from theatrebench import InstanceModel, Model
+from theatrebench.problems._base import Id, Integer, Positive, Whole, require_unique_ids
 
 
 class _Sparse(Model):

@@ -3,7 +3,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from theatrebench.problems._base import Id, InstanceModel, Integer, Model, Whole, require_unique_ids
+from theatrebench import InstanceModel, Model
+from theatrebench.problems._base import Id, Integer, Whole, require_unique_ids
 
 MAX_OCCUPANCY = 100_000
 

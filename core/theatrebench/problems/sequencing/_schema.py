@@ -2,16 +2,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from theatrebench.problems._base import (
-    Id,
-    InstanceModel,
-    Integer,
-    Minutes,
-    Model,
-    Positive,
-    Rate,
-    require_unique_ids,
-)
+from theatrebench import InstanceModel, Model
+from theatrebench.problems._base import Id, Integer, Minutes, Positive, Rate, require_unique_ids
 
 Scenarios = Annotated[tuple[Minutes, ...], Field(min_length=1)]
 

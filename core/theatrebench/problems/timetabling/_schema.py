@@ -3,15 +3,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from theatrebench.problems._base import (
-    Id,
-    InstanceModel,
-    Integer,
-    Model,
-    Positive,
-    Whole,
-    require_unique_ids,
-)
+from theatrebench import InstanceModel, Model
+from theatrebench.problems._base import Id, Integer, Positive, Whole, require_unique_ids
 
 
 def _shape(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""Users' files and text: reading, validating and showing them."""

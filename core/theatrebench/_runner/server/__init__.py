@@ -1,0 +1,1 @@
+"""In a warm server, which imports and compiles a method but never runs it."""

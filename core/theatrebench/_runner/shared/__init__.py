@@ -1,0 +1,1 @@
+"""Safe in any of the processes: it opens no database and imports no method."""

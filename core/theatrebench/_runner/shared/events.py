@@ -1,0 +1,3 @@
+"""What a child tells its supervisor. Each event is a line on a pipe: its letter, then JSON."""
+
+START, SOLUTION, UNREADABLE, BOUND, NOTE, END = b"T", b"S", b"X", b"B", b"N", b"E"

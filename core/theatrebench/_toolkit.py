@@ -1,0 +1,96 @@
+"""All that the instances and leaderboard packages may use of the core, beyond its public API.
+
+It is private, and changes with them. Names that are slow to import are loaded on first use.
+"""
+
+from typing import TYPE_CHECKING
+
+from theatrebench._input import options
+from theatrebench._input.display import count_of, csv_text, printable, shortened, text_table
+from theatrebench._input.errors import describe, suggestion, unknown
+from theatrebench._input.files import (
+    MAX_BYTES,
+    decode,
+    file_name,
+    read_bytes,
+    unicode_encoding,
+    write_file,
+)
+from theatrebench._input.json_text import pretty_json
+from theatrebench._input.params import expand, label_of, parse_choice
+from theatrebench._input.units import format_megabytes, parse_megabytes, parse_seconds
+from theatrebench._lazy import lazy_attributes
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.specs import resolve
+from theatrebench._runs.tolerances import contradicts
+from theatrebench.problems._drawing import BLACK, BLUE, COLOURS, GREY, YELLOW
+
+if TYPE_CHECKING:
+    from theatrebench._input.validation import validate
+    from theatrebench._runner.shared.machine import UNENFORCED
+    from theatrebench._runs.instances import instance_model
+    from theatrebench._store import queries
+    from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
+    from theatrebench._store.writer import put
+    from theatrebench._twins.verify import verified_runs
+
+__all__ = [
+    "BLACK",
+    "BLUE",
+    "COLOURS",
+    "DEFAULT_PATH",
+    "GREY",
+    "MAX_BYTES",
+    "UNENFORCED",
+    "YELLOW",
+    "Paths",
+    "Registry",
+    "contradicts",
+    "count_of",
+    "csv_text",
+    "decode",
+    "describe",
+    "expand",
+    "file_name",
+    "format_megabytes",
+    "instance_model",
+    "label_of",
+    "lazy_attributes",
+    "options",
+    "parse_choice",
+    "parse_megabytes",
+    "parse_seconds",
+    "pretty_json",
+    "printable",
+    "put",
+    "queries",
+    "read_bytes",
+    "reading",
+    "resolve",
+    "shortened",
+    "suggestion",
+    "text_table",
+    "transaction",
+    "unicode_encoding",
+    "unknown",
+    "validate",
+    "verified_runs",
+    "write_file",
+    "writing",
+]
+
+_LAZY = {
+    "verified_runs": "_twins.verify",
+    "put": "_store.writer",
+    "DEFAULT_PATH": "_store.connection",
+    "reading": "_store.connection",
+    "transaction": "_store.connection",
+    "writing": "_store.connection",
+    "UNENFORCED": "_runner.shared.machine",
+    "instance_model": "_runs.instances",
+    "validate": "_input.validation",
+    "queries": "_store",
+}
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_attributes("theatrebench", _LAZY)

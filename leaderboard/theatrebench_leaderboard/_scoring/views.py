@@ -1,0 +1,76 @@
+"""From a report's options to its scored comparisons, each with its layout."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from sqlite_utils import Database
+
+from theatrebench._toolkit import Registry, parse_megabytes, parse_seconds, queries, unknown
+from theatrebench_leaderboard._scoring.columns import CELL_FIELDS, RUN_FIELDS, SCORES, Column
+from theatrebench_leaderboard._scoring.rows import Layout, check_layout
+from theatrebench_leaderboard._scoring.scores import Scored, score
+from theatrebench_leaderboard._selecting.selection import Selection, comparisons
+from theatrebench_leaderboard._selecting.stored import Stored, figure_names, read_stored
+
+View = tuple[Selection, Layout]
+
+
+def listed(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def view_of(
+    *,
+    suites: Iterable[str] = (),
+    methods: Iterable[str] = (),
+    time_limit: float | str | None = None,
+    memory_limit: str | None = None,
+    threads: int | None = None,
+    across_budgets: bool = False,
+    all_versions: bool = False,
+    by: Iterable[str] = (),
+    columns: Iterable[str] = (),
+    **layout: Any,
+) -> View:
+    selection = Selection(
+        listed(suites),
+        listed(methods),
+        None if time_limit is None else parse_seconds(time_limit),
+        threads,
+        None if memory_limit is None else parse_megabytes(memory_limit),
+        across_budgets,
+        all_versions,
+    )
+    return selection, Layout(
+        by=listed(by), columns=tuple(map(Column.parse, listed(columns))), **layout
+    )
+
+
+def scored_views(
+    db: Database, registry: Registry, experiment: str | None, view: View, own_tables: bool = False
+) -> Iterator[tuple[Scored, Layout]]:
+    found = {} if experiment is None else queries.find_experiment(db, experiment)
+    planned = [view_of(**table) for table in found.get("tables", [])]
+    use_planned = own_tables and bool(planned) and view == view_of()
+    views = planned if use_planned else [view]
+    figures = sorted({c.name for _, layout in views for c in layout.columns if c.is_figure})
+    stored = read_stored(db, registry, found.get("grids"), figures)
+    if not use_planned:
+        _check_figures(db, stored, figures)
+    for selection, layout in views:
+        # Flags may have narrowed an experiment to less than its tables name.
+        chosen = comparisons(stored, selection, strict=not use_planned)
+        if not use_planned:
+            check_layout(chosen, layout)
+        for comparison in chosen:
+            yield score(comparison), layout
+
+
+def _check_figures(db: Database, stored: Stored, figures: Sequence[str]) -> None:
+    runs = [
+        run for by_digest in stored.runs.values() for found in by_digest.values() for run in found
+    ]
+    for name in figures:
+        if not any(name in run.figures for run in runs):
+            known = [*SCORES, *RUN_FIELDS, *CELL_FIELDS, *figure_names(db)]
+            raise unknown("column", name, (other for other in known if other != name))

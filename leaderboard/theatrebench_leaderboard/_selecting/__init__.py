@@ -1,0 +1,1 @@
+"""From stored runs to comparisons: which runs stand in one table."""

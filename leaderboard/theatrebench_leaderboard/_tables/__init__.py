@@ -1,0 +1,1 @@
+"""Scores as tables: text, Markdown, LaTeX and CSV."""
