@@ -98,25 +98,27 @@ def _preview(planned: "Plan", shard: "Shard") -> None:
 @click.option("--seed", type=int, default=0, show_default=True)
 @_options.limits
 @_options.plugin
-@click.option("-o", "--output", metavar="FILE", help="Write the best solution to a file.")
+@click.option("-o", "--output", metavar="FILE", help="Write the solution: .json, .csv or .xlsx.")
 @_options.as_json
 def solve(instance: str, method: str, output: str | None, as_json: bool, **settings: Any) -> None:
     """Run one method on one instance, and store nothing.
 
     INSTANCE is a file or suite/name.
     """
+    from theatrebench._cli.plans import Plans
     from theatrebench._twins.solve import solve
 
-    record = solve(instance, method, **settings)
+    plans = Plans(instance, settings["plugins"])
+    record = solve(plans.member, method, **settings)
     if as_json:
         click.echo(pretty_json(record), nl=False)
     else:
-        click.echo(record_text(record), nl=False)
+        click.echo(record_text(record) + plans.loads_text(record["solution"]), nl=False)
         click.echo(printable_lines(record["log"] + record["traceback"]), nl=False, err=True)
     if output is not None:
         if record["solution"] is None:
             raise click.ClickException(f"no solution was found, so {output} is not written")
-        _options.emit(pretty_json(record["solution"]), output)
+        plans.write(record["solution"], output)
 
 
 COMMANDS = [run, solve]

@@ -114,7 +114,7 @@ class Problem:
 
     `instance` is a subclass of `InstanceModel` and `solution` one of `Model`. `recognise(data)`
     claims parsed files that have no `problem` field. `picture(instance, solution, figure)` draws
-    a solution on a Matplotlib figure.
+    a solution on a Matplotlib figure. `table(instance, solution)` yields its rows, as dicts.
     """
 
     name: str
@@ -125,9 +125,10 @@ class Problem:
     _: KW_ONLY
     recognise: Callable[[Mapping[str, Any]], bool] | str | None = None
     picture: Callable[[Any, Any, Any], object] | str | None = None
+    table: Callable[[Any, Any], Iterable[Mapping[str, Any]]] | str | None = None
 
     def __post_init__(self) -> None:
-        _check_fields(self, ["instance", "solution", "evaluate"], ["recognise", "picture"])
+        _check_fields(self, ["instance", "solution", "evaluate"], ["recognise", "picture", "table"])
 
 
 @dataclass(frozen=True)

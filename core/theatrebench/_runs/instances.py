@@ -107,6 +107,8 @@ def instance_files(folder: Path) -> list[Path]:
 
 
 def select_one(registry: Registry, instance: Any) -> Member:
+    if isinstance(instance, Member):
+        return instance
     if not isinstance(instance, str | os.PathLike):
         return member_of(parse_instance(registry, instance, "instance"), "", "instance")
     members = select(registry, instance, Path())

@@ -14,6 +14,7 @@ def _problem(name: str, description: str, **extras: Any) -> Problem:
         evaluate=f"{package}:evaluate",
         description=description,
         picture=f"{package}._picture:draw",
+        table=f"{package}._table:rows",
         **extras,
     )
 

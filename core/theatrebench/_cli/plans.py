@@ -1,0 +1,67 @@
+"""A solution for people to read: its blocks' loads, and the plan as a table."""
+
+from pathlib import Path
+from typing import Any
+
+from theatrebench._input.display import text_table
+from theatrebench._input.errors import InputError, describe
+from theatrebench._input.files import write_file
+from theatrebench._input.json_text import pretty_json
+from theatrebench._input.spreadsheets import Grid, csv_bytes, grid_of, workbook_bytes
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.specs import resolve
+from theatrebench._runs.evaluation import read_solution
+from theatrebench._runs.flattening import flattened
+from theatrebench._runs.instances import instance_model, select_one
+
+_LOADS = {"case-planning": "theatrebench.problems.case_planning._table:loads"}
+
+
+class Plans:
+    """Shows the solutions of one instance. That is read only once, since it may be a pipe."""
+
+    def __init__(self, instance: str, plugins: Paths) -> None:
+        registry = Registry.with_files(plugins)
+        self.member = select_one(registry, instance)
+        self._problem = registry.problem(self.member.problem).spec
+
+    def loads_text(self, solution: Any) -> str:
+        """Empty without a solution, and for a problem without blocks."""
+        if solution is None or not (loads := self._loads(solution)):
+            return ""
+        columns = [cells for cells in zip(*loads, strict=True) if set(cells[1:]) != {None}]
+        header, *rows = (
+            ["" if cell is None else str(cell) for cell in row]
+            for row in zip(*columns, strict=True)
+        )
+        right = [i for i, cells in enumerate(columns) if isinstance(cells[1], int | float)]
+        return "\n" + text_table(header, rows, right)
+
+    def write(self, solution: Any, file: str) -> None:
+        """A table if the name ends in .csv or .xlsx, and otherwise JSON."""
+        ending = Path(file).suffix.lower()
+        if ending == ".csv":
+            write_file(file, csv_bytes(self._plan(solution)))
+        elif ending == ".xlsx":
+            sheets = {"plan": self._plan(solution), "blocks": self._loads(solution)}
+            write_file(file, workbook_bytes({name: grid for name, grid in sheets.items() if grid}))
+        else:
+            write_file(file, pretty_json(solution))
+
+    def _plan(self, solution: Any) -> Grid:
+        if self._problem.table is None:
+            return grid_of(flattened(solution))
+        try:
+            return self._grid(self._problem.table, solution)
+        except Exception as error:
+            raise InputError(
+                f"the table of {self._problem.name} failed: {describe(error)}"
+            ) from error
+
+    def _loads(self, solution: Any) -> Grid:
+        loads = _LOADS.get(self._problem.name)
+        return self._grid(loads, solution) if loads else []
+
+    def _grid(self, rows: Any, solution: Any) -> Grid:
+        instance = instance_model(self._problem, self.member.content, self.member.name)
+        return grid_of(resolve(rows)(instance, read_solution(self._problem, solution, "solution")))
