@@ -106,3 +106,48 @@ def test_what_the_validator_could_not_even_read():
         "there is no patient z",
         "room r has both n and m in the day shift of day 1",
     )
+
+
+def roster(*rounds, nurse="n"):
+    keys = ("day", "shift", "rooms")
+    return {"id": nurse, "assignments": [dict(zip(keys, r, strict=True)) for r in rounds]}
+
+
+CARE, IDLE = (1, "day", ["r"]), (0, "day", [])
+TWICE = "nurse n has room r listed 2 times in the day shift of day 1"
+
+
+@pytest.mark.parametrize(
+    ("nurses", "words"),
+    [
+        ([roster((1, "day", ["r", "r"]))], TWICE),
+        ([roster(CARE, CARE)], TWICE),
+        ([roster(CARE), roster(IDLE, CARE)], TWICE),
+        ([roster(CARE), roster(CARE)], "the roster of nurse n is listed 2 times"),
+        (
+            [roster(CARE, (0, "Day", []))],
+            "nurse n has shift Day on day 0, but the shifts are day",
+        ),
+        ([roster(CARE, (0, "day", ["x"]))], "nurse n has room x, which does not exist"),
+        ([roster(CARE, (2, "day", ["r"]))], "nurse n is not on duty in the day shift of day 2"),
+        ([roster(CARE), roster(nurse="x")], "there is no nurse x"),
+    ],
+)
+def test_rosters_that_the_validator_rejects_or_costs_higher(nurses, words):
+    instance, solution = ward()
+    assert theatrebench.check(instance, solution | {"nurses": nurses}).violations == (words,)
+
+
+@pytest.mark.parametrize(
+    "nurses",
+    [
+        [roster(IDLE), roster(CARE)],
+        [roster(CARE, (1, "day", []), (9, "day", []))],
+        [roster(CARE, (0, "day", ["r"])), roster((0, "day", ["r"]), nurse="m")],
+    ],
+    ids=["a roster in parts", "rounds with no rooms", "two nurses in an empty room"],
+)
+def test_odd_rosters_that_the_validator_costs_the_same(nurses):
+    instance, solution = ward()
+    verdict = theatrebench.check(instance, solution | {"nurses": nurses})
+    assert verdict == theatrebench.check(instance, solution)

@@ -1,6 +1,7 @@
 """The competition's rules and costs. The metrics bear the names that its validator prints."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from theatrebench import Evaluation
@@ -44,6 +45,10 @@ def evaluate(instance: Instance, solution: Solution) -> Evaluation:
     metrics = {name: tally.counts[name] for name in HARD} | costs
     objective = None if tally.violations else float(sum(costs.values()))
     return Evaluation(objective, tally.violations, metrics)
+
+
+def _when(day: int, shift: str) -> str:
+    return f"in the {shift} shift of day {day}"
 
 
 class Tally:
@@ -158,35 +163,50 @@ class Tally:
             self.counts["RoomAgeMix"] += max(ages) - min(ages)
 
     def _nurses_by_place(self, solution: Solution) -> dict[tuple[str, int, str], str]:
+        nurse_of: dict[tuple[str, int, str], str] = {}
+        for (nurse, room, day, shift), times in Counter(self._visits(solution)).items():
+            other = nurse_of.setdefault((room, day, shift), nurse)
+            if room not in self._rooms:
+                self.violations.append(f"nurse {nurse} has room {room}, which does not exist")
+            elif times > 1:
+                # The official validator would count the room's workload each time.
+                self.violations.append(
+                    f"nurse {nurse} has room {room} listed {times} times {_when(day, shift)}"
+                )
+            elif other != nurse and (room, day) in self._present:
+                self.violations.append(
+                    f"room {room} has both {other} and {nurse} {_when(day, shift)}"
+                )
+        return nurse_of
+
+    def _visits(self, solution: Solution) -> Iterator[tuple[str, str, int, str]]:
+        """Each nurse, room, day and shift listed. As in the validator, a roster may be in parts."""
         duties = {
             n.id: {(duty.day, duty.shift) for duty in n.working_shifts}
             for n in self._instance.nurses
         }
-        nurse_of: dict[tuple[str, int, str], str] = {}
-        for roster in solution.nurses:
-            if roster.id not in duties:
-                self.violations.append(f"there is no nurse {roster.id}")
+        for roster, times in Counter(solution.nurses).items():
+            nurse = roster.id
+            if nurse not in duties:
+                self.violations.append(f"there is no nurse {nurse}")
                 continue
+            if times > 1:
+                self.violations.append(f"the roster of nurse {nurse} is listed {times} times")
             for round_ in roster.assignments:
                 day, shift = round_.day, round_.shift
-                when = f"in the {shift} shift of day {day}"
-                if (day, shift) not in duties[roster.id]:
+                if shift not in self._instance.shift_types:
+                    self.violations.append(
+                        f"nurse {nurse} has shift {shift} on day {day}, but the shifts are "
+                        + ", ".join(self._instance.shift_types)
+                    )
+                    continue
+                if (day, shift) not in duties[nurse]:
                     self._break(
                         "NursePresence",
                         len(round_.rooms),
-                        f"nurse {roster.id} is not on duty {when}",
+                        f"nurse {nurse} is not on duty {_when(day, shift)}",
                     )
-                for room in round_.rooms:
-                    other = nurse_of.setdefault((room, day, shift), roster.id)
-                    if room not in self._rooms:
-                        self.violations.append(
-                            f"nurse {roster.id} has room {room}, which does not exist"
-                        )
-                    elif other != roster.id and (room, day) in self._present:
-                        self.violations.append(
-                            f"room {room} has both {other} and {roster.id} {when}"
-                        )
-        return nurse_of
+                yield from ((nurse, room, day, shift) for room in round_.rooms)
 
     def _check_care(self, nurse_of: dict[tuple[str, int, str], str]) -> None:
         shifts, nurses = self._instance.shift_types, self._instance.nurses
