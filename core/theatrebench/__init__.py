@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from theatrebench._twins.records import export, results, show
     from theatrebench._twins.run import run
     from theatrebench._twins.scaffold import new_plugin
+    from theatrebench._twins.solutions import export_solutions
     from theatrebench._twins.solve import solve
     from theatrebench._twins.verify import Audit, merge, verify
 
@@ -42,6 +43,7 @@ __all__ = [
     "check",
     "conformance",
     "export",
+    "export_solutions",
     "generate",
     "hookimpl",
     "installed",
@@ -63,6 +65,7 @@ _LAZY = {
     "check": "_twins.check",
     "conformance": "_twins.conformance",
     "export": "_twins.records",
+    "export_solutions": "_twins.solutions",
     "generate": "_twins.generate",
     "installed": "_twins.catalogue",
     "load_instance": "_twins.check",

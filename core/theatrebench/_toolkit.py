@@ -22,17 +22,18 @@ from theatrebench._input.units import format_megabytes, parse_megabytes, parse_s
 from theatrebench._lazy import lazy_attributes
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._plugins.specs import resolve
+from theatrebench._runs.shipped import shipped_solutions, shipped_values
 from theatrebench._runs.tolerances import contradicts
 from theatrebench.problems._drawing import BLACK, BLUE, COLOURS, GREY, YELLOW
 
 if TYPE_CHECKING:
     from theatrebench._input.validation import validate
     from theatrebench._runner.shared.machine import UNENFORCED
-    from theatrebench._runs.instances import instance_model
+    from theatrebench._runs.instances import instance_model, suite_members
     from theatrebench._store import queries
     from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
     from theatrebench._store.writer import put
-    from theatrebench._twins.verify import verified_runs
+    from theatrebench._twins.solutions import best_runs, solution_of
 
 __all__ = [
     "BLACK",
@@ -45,6 +46,7 @@ __all__ = [
     "YELLOW",
     "Paths",
     "Registry",
+    "best_runs",
     "contradicts",
     "count_of",
     "csv_text",
@@ -67,20 +69,25 @@ __all__ = [
     "read_bytes",
     "reading",
     "resolve",
+    "shipped_solutions",
+    "shipped_values",
     "shortened",
+    "solution_of",
     "suggestion",
+    "suite_members",
     "text_table",
     "transaction",
     "unicode_encoding",
     "unknown",
     "validate",
-    "verified_runs",
     "write_file",
     "writing",
 ]
 
 _LAZY = {
-    "verified_runs": "_twins.verify",
+    "best_runs": "_twins.solutions",
+    "solution_of": "_twins.solutions",
+    "suite_members": "_runs.instances",
     "put": "_store.writer",
     "DEFAULT_PATH": "_store.connection",
     "reading": "_store.connection",

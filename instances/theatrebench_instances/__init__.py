@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from theatrebench._toolkit import lazy_attributes as _lazy_attributes
 
 if TYPE_CHECKING:
-    from theatrebench_instances._best_known import update_best_known
     from theatrebench_instances._downloads import fetch
     from theatrebench_instances._importers.cases import import_cases
     from theatrebench_instances._importers.results import import_results
+    from theatrebench_instances._record_keeping import update_best_known
 else:
     __getattr__ = _lazy_attributes(
         __name__,
@@ -16,7 +16,7 @@ else:
             "fetch": "_downloads",
             "import_cases": "_importers.cases",
             "import_results": "_importers.results",
-            "update_best_known": "_best_known",
+            "update_best_known": "_record_keeping",
         },
     )
 

@@ -1,62 +1,67 @@
-"""The best known objectives and bounds of the built-in suites: a CSV file for each."""
+"""The best-known values of the built-in suites, and our solutions that attain them.
+
+A suite has `SUITE.csv` for its values, and `SUITE.solutions.json.gz`, which maps instance names to
+solutions. The two are apart because every report reads all the values.
+"""
 
 import csv
-import logging
-import os
+import gzip
+import io
+import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from theatrebench._toolkit import csv_text, write_file
 
 FOLDER = Path(__file__).with_name("best_known")
-FIELDS = ("instance", "digest", "objective", "bound", "source")
+FIELDS = ("instance", "digest", "objective", "bound", "source", "published", "published_by")
+_NUMBERS = ("objective", "bound", "published")
 
-_log = logging.getLogger("theatrebench")
+Row = dict[str, Any]
 
 
-def read(suite: str, folder: Path = FOLDER) -> dict[str, dict[str, Any]]:
+def read(suite: str, folder: Path = FOLDER) -> dict[str, Row]:
     path = folder / f"{suite}.csv"
     if not path.is_file():
         return {}
     with path.open(encoding="utf-8", newline="") as file:
         return {
-            row["instance"]: row
-            | {key: float(row[key]) if row[key] else None for key in ("objective", "bound")}
+            row["instance"]: {key: _cell(key, row.get(key)) for key in FIELDS}
             for row in csv.DictReader(file)
         }
 
 
-def update_best_known(db: str | os.PathLike[str], out: str | os.PathLike[str]) -> dict[str, int]:
-    """Write the shipped values, improved by a database's runs. Returns the changes by suite."""
-    # These wait until here, because every report reads this module.
-    from theatrebench._toolkit import Registry, contradicts, verified_runs
+def _cell(field: str, text: str | None) -> float | str | None:
+    return None if not text else float(text) if field in _NUMBERS else text
 
-    registry = Registry.with_files()
-    suites = {
-        name
-        for name, entry in registry.suites.items()
-        if entry.plugin.source.package == "theatrebench"
-    }
-    found: dict[str, dict[str, list[dict[str, Any]]]] = {}
-    for suite, instance, run in verified_runs(db, registry, suites):
-        found.setdefault(suite, {}).setdefault(instance, []).append(run)
-    changes = {}
-    for suite, instances in found.items():
-        before = read(suite, Path(out)) or read(suite)
-        values = dict(before)
-        for instance, runs in instances.items():
-            old = [before[instance]] if instance in before else []
-            if solved := [run for run in (*old, *runs) if run["objective"] is not None]:
-                best = min(solved, key=lambda run: run["objective"])
-                claims = (run["bound"] for run in (*old, *runs) if run["bound"] is not None)
-                bounds = [
-                    min(b, best["objective"])
-                    for b in claims
-                    if not contradicts(best["objective"], b)
-                ]
-                values[instance] = best | {"instance": instance, "bound": max(bounds, default=None)}
-        changes[suite] = sum(values[name] != before.get(name) for name in values)
-        rows = [[values[name][field] for field in FIELDS] for name in sorted(values)]
-        write_file(Path(out, f"{suite}.csv"), csv_text([FIELDS, *rows]))
-        _log.info("%s: %d of %d instances changed", suite, changes[suite], len(values))
-    return changes
+
+def is_ours(row: Row) -> bool:
+    return row["objective"] is not None and row["source"] != row["published_by"]
+
+
+def read_solutions(suite: str, folder: Path = FOLDER) -> dict[str, Any]:
+    path = _solutions_path(suite, folder)
+    return json.loads(gzip.decompress(path.read_bytes())) if path.is_file() else {}
+
+
+def write(suite: str, folder: Path, rows: Mapping[str, Row], solutions: Mapping[str, Any]) -> None:
+    # Solutions go first, so that after an interruption no value lacks one. An unchanged file is
+    # left alone, since another build of zlib would compress it to other bytes.
+    if solutions != read_solutions(suite, folder):
+        write_file(_solutions_path(suite, folder), _compressed(solutions))
+    cells = [[rows[name][field] for field in FIELDS] for name in sorted(rows)]
+    write_file(folder / f"{suite}.csv", csv_text([FIELDS, *cells]))
+
+
+def _solutions_path(suite: str, folder: Path) -> Path:
+    return folder / f"{suite}.solutions.json.gz"
+
+
+def _compressed(solutions: Mapping[str, Any]) -> bytes:
+    """With no date, file name or system in the header."""
+    text = json.dumps(dict(sorted(solutions.items())), separators=(",", ":"))
+    content = io.BytesIO()
+    with gzip.GzipFile(fileobj=content, mode="wb", mtime=0) as file:
+        file.write(text.encode())
+    return content.getvalue()

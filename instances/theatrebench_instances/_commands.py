@@ -37,13 +37,11 @@ def import_results(**options: Any) -> None:
 
 
 @click.command("best-known")
-@click.option(
-    "--out", required=True, metavar="FOLDER", help="Where to write a file for each suite."
-)
+@click.option("--out", required=True, metavar="FOLDER", help="Where to write each suite's files.")
 @_options.db
 def best_known(db: str, out: str) -> None:
-    """Update the built-in suites' best-known values from verified runs."""
-    from theatrebench_instances._best_known import update_best_known
+    """Update the built-in suites' best-known values and solutions from verified runs."""
+    from theatrebench_instances._record_keeping import update_best_known
 
     update_best_known(db, out)
 

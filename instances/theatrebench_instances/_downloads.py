@@ -41,6 +41,11 @@ DOWNLOADS = {
         "9568a5f51570423b70f43b7e8b317372fbedfd61726ad5facf9f8e1e70be5af1",
         "The small instances of IHTC-2024",
     ),
+    "ihtc-long": Download(
+        f"{_IHTC}ihtp_longer_horizon.zip",
+        "57b9221a8d0fddc0d8f8f3bc9b44287d4d882ad0d6b7fce0053bf09089d0f641",
+        "24 instances of five to eight weeks, from the IHTC-2024 site",
+    ),
 }
 
 

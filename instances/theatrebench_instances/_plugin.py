@@ -3,7 +3,7 @@
 import tomllib
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from theatrebench import Experiment, Suite, hookimpl
 from theatrebench_instances import _best_known, _downloads
@@ -52,6 +52,13 @@ _GENERATED = {
 }
 
 
+def _records_of(suite: str) -> dict[str, Any]:
+    return {
+        "best_known": partial(_best_known.read, suite),
+        "best_solutions": partial(_best_known.read_solutions, suite),
+    }
+
+
 def _generated(
     name: str, problem: str, module: str, suite: str, generator: str, description: str
 ) -> Suite:
@@ -62,7 +69,7 @@ def _generated(
         f"{prefix}:{suite}",
         description,
         generator=f"{prefix}:{generator}",
-        best_known=partial(_best_known.read, name),
+        **_records_of(name),
     )
 
 
@@ -74,7 +81,7 @@ def theatrebench_suites() -> list[Suite]:
             problem,
             f"theatrebench_instances._generators.checks:{problem.replace('-', '_')}",
             "Small and edge instances, for test-plugin",
-            best_known=partial(_best_known.read, f"{problem}-checks"),
+            **_records_of(f"{problem}-checks"),
         )
         for problem in dict.fromkeys(problem for problem, *_ in _GENERATED.values())
     ]
@@ -85,7 +92,7 @@ def theatrebench_suites() -> list[Suite]:
             partial(_downloads.files_of, name),
             f"{download.description} (needs `fetch`)",
             _downloads.IHTC_CREDIT,
-            best_known=partial(_best_known.read, name),
+            **_records_of(name),
         )
         for name, download in _downloads.DOWNLOADS.items()
     ]

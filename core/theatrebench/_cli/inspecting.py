@@ -6,7 +6,7 @@ import click
 
 from theatrebench._cli.printing import fields_text
 from theatrebench._input import options as _options
-from theatrebench._input.display import printable, printable_lines, text_table
+from theatrebench._input.display import count_of, printable, printable_lines, text_table
 from theatrebench._input.json_text import pretty_json
 from theatrebench._input.params import label_of
 from theatrebench._plugins.registry import Registry
@@ -93,11 +93,34 @@ def show(run: str, db: str, as_json: bool) -> None:
 @_options.db
 @_options.experiment
 @_options.output
-def export(format: str, db: str, experiment: str | None, output: str | None) -> None:
-    """Print the record of every stored run."""
-    from theatrebench._twins.records import export
+@click.option("--solutions", metavar="FOLDER", help="Write each instance's best solution instead.")
+@click.option("-m", "--method", "methods", multiple=True, help="Only this method's solutions.")
+@click.option("--suite", "suites", multiple=True, metavar="NAME", help="Only this suite's.")
+@click.option("--best-known", multiple=True, metavar="SUITE", help="Those that a suite ships.")
+@_options.plugin
+def export(
+    format: str,
+    db: str,
+    experiment: str | None,
+    output: str | None,
+    solutions: str | None,
+    plugins: tuple[str, ...],
+    **choices: tuple[str, ...],
+) -> None:
+    """Print the record of every stored run, or write the best solutions to files."""
+    if solutions is None:
+        if any(choices.values()):
+            raise click.UsageError("-m, --suite and --best-known need --solutions FOLDER")
+        from theatrebench._twins.records import export
 
-    _options.emit(export(db, format=format, experiment=experiment), output)
+        _options.emit(export(db, format=format, experiment=experiment), output)
+        return
+    if output is not None or format != "json":
+        raise click.UsageError("--solutions writes JSON into its folder, without -o or --format")
+    from theatrebench._twins.solutions import export_solutions
+
+    paths = export_solutions(solutions, db, experiment=experiment, plugins=plugins, **choices)
+    click.echo(f"Wrote {count_of(len(paths), 'solution')} into {printable(solutions)}")
 
 
 COMMANDS = [check, list_, show, export]

@@ -136,7 +136,9 @@ class Suite:
     """A fixed set of instances. `instances()` yields models, dicts or paths of files.
 
     `generator(seed, **params)` makes one more instance of the same family. `best_known()` maps
-    instance names to dicts with an `objective`, and optionally a `bound` and a `digest`.
+    instance names to dicts with an `objective`, and optionally a `bound`, a `digest`, its
+    holder as `source`, and a `published` value with its `published_by`. `best_solutions()` maps
+    instance names to solutions that attain those objectives.
     """
 
     name: str
@@ -147,9 +149,10 @@ class Suite:
     _: KW_ONLY
     generator: Callable[..., Any] | str | None = None
     best_known: Callable[[], Mapping[str, Mapping[str, Any]]] | str | None = None
+    best_solutions: Callable[[], Mapping[str, Any]] | str | None = None
 
     def __post_init__(self) -> None:
-        _check_fields(self, ["instances"], ["generator", "best_known"])
+        _check_fields(self, ["instances"], ["generator", "best_known", "best_solutions"])
 
 
 @dataclass(frozen=True)

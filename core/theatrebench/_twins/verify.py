@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,6 @@ from sqlite_utils import Database
 
 from theatrebench._input.errors import InputError
 from theatrebench._plugins.registry import Paths, Registry
-from theatrebench._runs.instances import suite_members
 from theatrebench._store import queries
 from theatrebench._store.audit import Finding, audit
 from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
@@ -113,23 +111,3 @@ def _copy_run(
         own = [finding.verdict.objective, json.dumps(finding.verdict.metrics), run["id"]]
         target.execute("UPDATE runs SET objective = ?, metrics = ? WHERE id = ?", own)
     return True
-
-
-def verified_runs(
-    db: str | os.PathLike[str], registry: Registry, suites: Collection[str]
-) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Each sound run on a true instance of these suites, with the suite and the instance's name."""
-    with reading(db) as opened:
-        stored: Iterable[tuple[str]] = opened.execute("SELECT DISTINCT suite FROM suite_instances")
-        members = {
-            member.digest: member
-            for (suite,) in stored
-            if suite in suites
-            for member in suite_members(registry, registry.suites[suite].spec)
-        }
-        for finding in audit(opened, registry):
-            if finding.fault:
-                raise InputError(f"{db}: {finding}")
-            if member := members.get(finding.run["digest"]):
-                claims = {key: finding.run[key] for key in ("digest", "objective", "bound")}
-                yield member.suite, member.name, claims | {"source": finding.run["method"]}

@@ -1,6 +1,5 @@
-"""The site's pages: an overview, and one for each ranking, method and instance."""
+"""The site's pages: an overview, the records, and one for each ranking, method and instance."""
 
-import json
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -20,12 +19,14 @@ from theatrebench._toolkit import (
     pretty_json,
     printable,
     resolve,
+    solution_of,
 )
 from theatrebench_leaderboard._plots.figures import new_figure, saved
 from theatrebench_leaderboard._plots.gallery import plots_of
 from theatrebench_leaderboard._scoring.rows import Layout, Row, summary_rows
 from theatrebench_leaderboard._scoring.scores import Cell, Scored, is_record
 from theatrebench_leaderboard._selecting.comparison import Comparison, Entrant, Instance, StoredRun
+from theatrebench_leaderboard._site.records import Found, RecordBook
 from theatrebench_leaderboard._tables.layout import (
     HEADINGS,
     Table,
@@ -63,6 +64,28 @@ class _InstancePage:
     comparison: Comparison
     instance: Instance
     entries: list[tuple[_Ranking, Entrant, Cell]] = field(default_factory=list)
+
+    def best(self) -> tuple[float, str, Entrant] | None:
+        """The best verified objective, with its run's id and its entrant."""
+        verified = (
+            (run.objective, run.id, entrant)
+            for _, entrant, cell in self.entries
+            for run in cell.runs
+            if run.id and run.objective is not None
+        )
+        return min(verified, key=lambda found: found[:2], default=None)
+
+    def found(self, path: str) -> Found:
+        runs = (run for _, _, cell in self.entries for run in cell.runs)
+        bounds = [run.bound for run in runs if run.bound is not None]
+        place = (self.comparison, self.instance, path, bounds)
+        if best := self.best():
+            return Found(*place, best[0], best[2].label, _solution_path(path))
+        return Found(*place)
+
+
+def _solution_path(page: str) -> str:
+    return f"{page.removesuffix('.html')}.solution.json"
 
 
 def method_path(problem: str, entrant: Entrant) -> str:
@@ -118,6 +141,7 @@ class Site:
             )
         for path, instance in instances.items():
             yield from self._instance(path, instance)
+        yield from self._records(instances)
 
     def _page(self, path: str, template: str, **values: Any) -> File:
         page = self._templates.get_template(f"{template}.html").render(
@@ -184,19 +208,11 @@ class Site:
                     yield place | {"run": run, "message": found[0] if found else ""}
 
     def _instance(self, path: str, page: _InstancePage) -> Iterator[File]:
-        verified = [
-            (run.objective, run.id, entrant)
-            for _, entrant, cell in page.entries
-            for run in cell.runs
-            if run.id and run.objective is not None
-        ]
         stem, best = path.removesuffix(".html"), None
-        if verified:
-            objective, run, entrant = min(verified, key=lambda found: found[:2])
-            (solution,) = self._db.execute(
-                "SELECT solution FROM outputs WHERE id = ?", [run]
-            ).fetchone()
-            yield f"{stem}.solution.json", pretty_json(json.loads(solution))
+        if found := page.best():
+            objective, run, entrant = found
+            solution = solution_of(self._db, run)
+            yield _solution_path(path), pretty_json(solution)
             if picture := self._picture(page, solution):
                 yield f"{stem}.svg", picture
             best = {
@@ -210,7 +226,15 @@ class Site:
         )
         yield self._page(path, "instance", page=page, entries=entries, best=best, stem=stem)
 
-    def _picture(self, page: _InstancePage, solution: str) -> bytes | None:
+    def _records(self, instances: dict[str, _InstancePage]) -> Iterator[File]:
+        found = (page.found(path) for path, page in instances.items())
+        tables = list(RecordBook(self._registry).suites(found))
+        for record in (record for table in tables for record in table.records):
+            if record.solution is not None:
+                yield record.download, pretty_json(record.solution)
+        yield self._page("records.html", "records", tables=tables)
+
+    def _picture(self, page: _InstancePage, solution: Any) -> bytes | None:
         entry = self._registry.problems.get(page.comparison.problem)
         if entry is None or entry.spec.picture is None:
             return None
@@ -220,7 +244,7 @@ class Site:
             instance = instance_model(entry.spec, content, page.instance.name)
             with new_figure() as figure:
                 resolve(entry.spec.picture)(
-                    instance, resolve(entry.spec.solution).model_validate_json(solution), figure
+                    instance, resolve(entry.spec.solution).model_validate(solution), figure
                 )
                 return saved(figure, "svg")
         except Exception as error:

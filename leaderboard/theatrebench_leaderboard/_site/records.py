@@ -1,0 +1,141 @@
+"""The page of records: the best that is known of each instance, shipped or found here."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from theatrebench._toolkit import (
+    Registry,
+    contradicts,
+    file_name,
+    shipped_solutions,
+    shipped_values,
+)
+from theatrebench_leaderboard._measures import certified_gap, same
+from theatrebench_leaderboard._selecting.comparison import Comparison, Instance, decimals_for
+from theatrebench_leaderboard._selecting.selection import natural
+
+
+class Found(NamedTuple):
+    """What the site's own verified runs reached on an instance, and where its files are."""
+
+    comparison: Comparison
+    instance: Instance
+    page: str
+    bounds: list[float]
+    objective: float | None = None
+    holder: str = ""
+    download: str = ""
+
+
+class _Shipped(NamedTuple):
+    suite: str
+    name: str
+    row: Mapping[str, Any]
+
+
+@dataclass
+class Record:
+    """`solution` is set where no instance's page has the file of `download` already."""
+
+    name: str
+    value: float | None
+    published: float | None
+    holder: str
+    bound: float | None = None
+    page: str = ""
+    download: str = ""
+    solution: Any = None
+    new: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        return None if None in (self.value, self.bound) else certified_gap(self.value, self.bound)
+
+
+@dataclass
+class SuiteRecords:
+    problem: str
+    suite: str
+    anchor: str
+    records: list[Record] = field(default_factory=list)
+    publishers: set[str] = field(default_factory=set)
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_for([record.value for record in self.records if record.value is not None])
+
+
+class RecordBook:
+    def __init__(self, registry: Registry) -> None:
+        suites = registry.suites
+        self._solutions = cache(lambda suite: shipped_solutions(suites[suite].spec))
+        self._by_suite = {
+            suite: {
+                name: _Shipped(suite, name, row) for name, row in shipped_values(entry.spec).items()
+            }
+            for suite, entry in suites.items()
+        }
+        self._by_digest = {
+            shipped.row["digest"]: shipped
+            for named in self._by_suite.values()
+            for shipped in named.values()
+            if shipped.row.get("digest")
+        }
+
+    def suites(self, found: Iterable[Found]) -> Iterator[SuiteRecords]:
+        """Each suite of the site, with all that it ships, even for instances that were not run."""
+        groups: dict[str, list[Found]] = {}
+        for ours in found:
+            groups.setdefault(ours.comparison.suite_file_name, []).append(ours)
+        for anchor, group in groups.items():
+            table = SuiteRecords(group[0].comparison.problem, group[0].comparison.suite, anchor)
+            unseen = dict(self._by_suite.get(table.suite, {}))
+            for ours in group:
+                shipped = self._shipped_for(table.suite, ours.instance)
+                if shipped is not None:
+                    unseen.pop(shipped.name, None)
+                self._add(table, ours.instance.name, shipped, ours)
+            for name, shipped in unseen.items():
+                self._add(table, name, shipped, None)
+            table.records.sort(key=lambda record: natural(record.name))
+            if table.records:
+                yield table
+
+    def _shipped_for(self, suite: str, instance: Instance) -> _Shipped | None:
+        named = self._by_suite.get(suite, {}).get(instance.name)
+        if named and (instance.digest is None or not named.row.get("digest")):
+            return named
+        return self._by_digest.get(instance.digest)
+
+    def _add(
+        self, table: SuiteRecords, name: str, shipped: _Shipped | None, ours: Found | None
+    ) -> None:
+        row = shipped.row if shipped else {}
+        known = row.get("objective")
+        record = Record(name, known, row.get("published"), row.get("source") or "")
+        claims = [] if row.get("bound") is None else [row["bound"]]
+        if ours is not None:
+            record.page = ours.page
+            claims += ours.bounds
+        if ours is not None and ours.objective is not None:
+            if known is not None and same(ours.objective, known):
+                record.download = ours.download
+            elif known is None or ours.objective < known:
+                record.value, record.holder = ours.objective, ours.holder
+                record.download, record.new = ours.download, known is not None
+        if shipped and not record.download and shipped.name in self._solutions(shipped.suite):
+            record.download = f"records/{table.anchor}/{file_name(name)}.solution.json"
+            record.solution = self._solutions(shipped.suite)[shipped.name]
+        record.bound = _standing_bound(record.value, claims)
+        if record.value is not None or record.bound is not None:
+            table.records.append(record)
+        if row.get("published_by"):
+            table.publishers.add(row["published_by"])
+
+
+def _standing_bound(value: float | None, claims: Iterable[float]) -> float | None:
+    if value is None:
+        return max((claim for claim in claims if claim != float("inf")), default=None)
+    return max((min(c, value) for c in claims if not contradicts(value, c)), default=None)
