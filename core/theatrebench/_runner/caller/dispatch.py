@@ -112,7 +112,8 @@ class Dispatcher:
     def _start(self, task: Task) -> None:
         if reason := self._refused.get(task.variant.id):
             self._give_up(reason)
-        elif not self.claims.take(task.id):
+        # Two suites may hold one instance, and a process can always take its own claim again.
+        elif task.id in self._running or not self.claims.take(task.id):
             self._later.append(task)
         elif self.is_done(task.id):
             self.claims.release(task.id)
