@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import theatrebench
-from support import call_method, optima
+from support import EXAMPLES, call_method, optima
 from theatrebench.problems.master_schedule import Instance, Solution, evaluate
 
 pytestmark = pytest.mark.xdist_group("master-schedule")
@@ -73,7 +73,7 @@ def test_the_tree_alone_finds_and_proves_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_each_published_method_optimises_its_own_measure(seed):
-    instance = random_instance(seed, spare=0)
+    instance = random_instance(seed, spare=seed % 3)
     extra_beds = np.array([day.beds for day in instance.days], float)
     extra_beds -= extra_beds.mean()
     measures = {
@@ -95,6 +95,28 @@ def test_each_published_method_optimises_its_own_measure(seed):
         assert measure(found[method]) == pytest.approx(best, rel=2e-4, abs=1e-5), method
     for method in ("repmip1", "repmip2"):
         assert measures["sa"](found[method]) <= measures["sa"](found["minmu"]) + 1e-9
+
+
+def test_the_published_annealing_uses_spare_blocks():
+    instance = theatrebench.load_instance(EXAMPLES / "faults" / "sa-free-blocks.json")
+    assert [call_method(instance, "sa", seed=seed).objective for seed in range(20)] == [0] * 20
+
+
+@pytest.mark.parametrize(
+    ("name", "shortage"), [("belien-2112122-3", 0.103637), ("belien-2211222-1", 0.248603)]
+)
+def test_annealing_finds_schedules_that_keep_blocks_together(name, shortage, monkeypatch):
+    """Drawing blocks evenly, a round of this length found them one time in ten."""
+    steps = [(share, 4000) for share in np.linspace(0, 1, 50)]
+    monkeypatch.setattr(
+        "theatrebench_methods.master_schedule.anneal.cooling",
+        lambda run, seconds, hot, cold: [(hot * (cold / hot) ** at, n) for at, n in steps],
+    )
+    monkeypatch.setattr("theatrebench_methods.master_schedule.anneal.ROUNDS", 1)
+    monkeypatch.setattr("theatrebench_methods.master_schedule.anneal.FINISH_SHARE", 0)
+    instance = theatrebench.load_instance(f"belien/{name}")
+    found = [call_method(instance, "anneal", seed=seed).objective for seed in range(8)]
+    assert sum(objective < shortage + 1e-6 for objective in found) >= 5
 
 
 def test_the_variants_of_the_paper_differ_as_it_says():

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -6,10 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import theatrebench
-from support import call_method, optima
+from support import Recorder, call_method, optima
 from theatrebench.problems.sequencing import Instance, Solution, evaluate
+from theatrebench_methods.backends.milp import solve_model
 from theatrebench_methods.sequencing.costing import cost_below, workspace_for
 from theatrebench_methods.sequencing.day import day_of, solution_of
+from theatrebench_methods.sequencing.precedence_model import PrecedenceModel
 
 pytestmark = pytest.mark.xdist_group("sequencing")
 
@@ -78,10 +81,50 @@ def test_the_listed_optima(file, optimum):
 def test_decomposition_with_every_case_free_is_the_full_model():
     file, optimum = list(optima("sequencing").items())[3]
     instance = theatrebench.load_instance(file)
-    run = call_method(instance, "decomposition", release=9)
+    run = call_method(instance, "decomposition", release=9, assignments="fixed")
     assert run.notes["constructive_cost"] > run.objective == pytest.approx(optimum)
     first = evaluate(instance, Solution(**run.solutions[0])).objective
     assert run.notes["constructive_cost"] == pytest.approx(first)
+
+
+@given(st.integers(0, 10**6))
+@settings(max_examples=20)
+def test_reassigning_finds_the_best_rooms_and_surgeons_for_an_order(seed):
+    rng = np.random.default_rng(seed)
+    surgeons = int(rng.integers(1, 3))
+    count = 6 - surgeons
+    instance = random_instance(rng, count, surgeons).model_copy(update={"rooms": 2})
+    day, order = day_of(instance), rng.permutation(count)
+    work = workspace_for(day)
+    best = min(
+        cost_below(
+            day, np.column_stack([np.insert(order[1:], at, order[0]), *choice]), work, math.inf
+        )
+        for at in range(count)
+        for choice in itertools.product(
+            *(itertools.product(range(kinds), repeat=count) for kinds in (2, surgeons))
+        )
+    )
+    program = PrecedenceModel(day, np.outer(order, [1, 0, 0]), order[:1].tolist(), reassign=True)
+    result = solve_model(program.model, Recorder(), "highs", lean=True, strong_branching=False)
+    found = cost_below(day, program.sequence(), work, math.inf)
+    # With two surgeons it can do better, by passing one case but not an earlier, unrelated one.
+    wanted = best if surgeons == 1 else min(best, found)
+    assert (result.objective, found) == pytest.approx((wanted, wanted), rel=2e-4, abs=1e-3)
+
+
+def test_decomposition_needs_free_assignments_to_keep_the_rooms_alternating():
+    instance = theatrebench.load_instance("pulido-mean/pulido-mean-04")
+    optimum = call_method(instance, "exact").objective
+    assert call_method(instance, "decomposition").objective == pytest.approx(optimum)
+    assert call_method(instance, "decomposition", assignments="fixed").objective > 1.1 * optimum
+
+
+@pytest.mark.parametrize("scenarios", ["all", "mean"])
+def test_the_milp_starts_from_the_best_rule(scenarios):
+    instance = theatrebench.load_instance("pulido/pulido-05")
+    rule = call_method(instance, "dispatch", rule="ts-plus-tp")
+    assert call_method(instance, "gp-milp", 0, scenarios=scenarios).objective == rule.objective
 
 
 @pytest.mark.parametrize("scenarios", ["mean", "2"])
@@ -94,16 +137,18 @@ def test_a_bound_on_some_scenarios_is_only_a_note(scenarios):
 
 
 @pytest.mark.parametrize(
-    ("rule", "expected"),
+    ("rule", "room", "expected"),
     [
-        ("ts-asc", "b1 a2 c1"),
-        ("ts-desc", "c1 a2 b1"),
-        ("ts-plus-tp", "a1 c2 b1"),
-        ("ts-minus-tp", "b1 a2 c1"),
-        ("ad-hoc", "c1 b2 a1"),
+        ("ts-asc", "first-free", "b1 a2 c1"),
+        ("ts-asc", "in-pairs", "b1 a1 c2"),
+        ("ts-desc", "first-free", "c1 a2 b1"),
+        ("ts-plus-tp", "first-free", "a1 c2 b1"),
+        ("ts-minus-tp", "first-free", "b1 a2 c1"),
+        ("ad-hoc", "first-free", "c1 b2 a1"),
+        ("ad-hoc", "in-pairs", "c1 b2 a1"),
     ],
 )
-def test_the_dispatching_rules(rule, expected):
+def test_the_dispatching_rules(rule, room, expected):
     minutes = {"a": (5, 20), "b": (40, 10), "c": (10, 30)}
     cases = [
         {"id": name, "preparation": [p], "surgery": [s - 5], "cleanup": [1]}
@@ -111,5 +156,5 @@ def test_the_dispatching_rules(rule, expected):
     ]
     rates = dict.fromkeys(["shift", "vacant_cost", "waiting_cost", "overtime_cost"], 1)
     instance = Instance(rooms=2, surgeons=1, cases=cases, **rates)
-    steps = call_method(instance, "dispatch", rule=rule).solutions[0]["sequence"]
+    steps = call_method(instance, "dispatch", rule=rule, room=room).solutions[0]["sequence"]
     assert " ".join(f"{step['case']}{step['room']}" for step in steps) == expected

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import theatrebench
 from support import call_method, optima
 from theatrebench.problems.timetabling import Instance
+from theatrebench_methods.timetabling.theatre import beds_may_run_out, theatre_of
 
 pytestmark = pytest.mark.xdist_group("timetabling")
 
@@ -38,7 +39,7 @@ def random_instance(seed):
         slots=9,
         slot_minutes=15,
         rooms=pick(2, 3),
-        beds=pick(1, 1, 2),
+        beds=pick(1, 1, 2, 3),
         makespan=pick("surgery", "recovery"),
         surgeons=[{"id": "s"}, {"id": "t"}, {"id": "u", "available": [[0, 3], [4, 20]]}],
         renewable={"nurse": pick(3, [3, 3, 3, 1, 1, 3, 3, 3, 2])},
@@ -56,6 +57,33 @@ def test_the_three_models_agree(seed):
     assert [run.objective for run in runs] == [optimum] * 3
     assert [run.bound for run in runs] == [math.inf if optimum is None else optimum] * 3
     assert (call_method(instance, "list-schedule").objective or math.inf) >= runs[0].bound
+
+
+@given(st.integers(0, 10**6))
+@settings(max_examples=100)
+def test_beds_that_cannot_run_out_hold_the_patients_of_any_timetable(seed):
+    rng = np.random.default_rng(seed)
+    rooms, duration, recovery = (
+        int(rng.integers(1, 3)),
+        rng.integers(1, 4, 6),
+        rng.integers(0, 7, 6),
+    )
+    peak = 0
+    for _ in range(50):
+        # The ward is fullest when every room ends a run of surgeries at the same moment.
+        queues = np.split(rng.permutation(6), rng.integers(7, size=rooms - 1))
+        since = [(queue, duration[queue].cumsum() - duration[queue]) for queue in queues]
+        peak = max(peak, sum((recovery[queue] > slots).sum() for queue, slots in since))
+    theatre = theatre_of(random_instance(0))._replace(
+        duration=duration, recovery=recovery, may_use=np.ones((6, rooms), bool)
+    )
+    assert beds_may_run_out(theatre._replace(beds=peak - 1))
+    assert not beds_may_run_out(theatre._replace(beds=6))
+
+
+def test_the_published_models_carry_no_waiting_on_the_days_with_priorities():
+    days = (theatrebench.load_instance(f"hanset/hanset-2-{number}") for number in range(1, 5))
+    assert not any(beds_may_run_out(theatre_of(day)) for day in days)
 
 
 @pytest.mark.parametrize(("file", "optimum"), optima("timetabling").items())

@@ -48,6 +48,7 @@ def solve(model: Any, request: Request) -> Result:
         random_seed=request.seed,
         mip_rel_gap=request.gap,
         **(_LEAN if request.lean else {}),
+        **({} if request.strong_branching else {"mip_pscost_minreliable": 0}),
     )
     highs.passModel(_linear_program(form))
     if request.warm_start:

@@ -31,10 +31,13 @@ def solve_model(
     gap: float = 1e-4,
     warm_start: bool = False,
     lean: bool = False,
+    strong_branching: bool = True,
 ) -> Result:
     """Leaves the best solution in the model. `warm_start` begins from its variables' values.
 
     `lean` is for a small, tight model with a good start: no presolve and no costly heuristics.
+    `strong_branching` does not pay where a few binaries control a large linear program.
+    Only HiGHS and SCIP heed these two.
     """
     allowed = run.remaining if seconds is None else min(seconds, run.remaining)
     request = Request(
@@ -44,6 +47,7 @@ def solve_model(
         gap,
         warm_start,
         lean,
+        strong_branching,
         on_solution,
         on_bound,
     )

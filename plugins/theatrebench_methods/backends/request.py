@@ -16,6 +16,7 @@ class Request:
     gap: float
     warm_start: bool
     lean: bool
+    strong_branching: bool
     on_solution: Callable[[], object]
     on_bound: Callable[[float], object] | None
 

@@ -82,6 +82,10 @@ def solve(model: Any, request: Request) -> Result:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         # FAST also turns off the heuristic that completes a warm start.
         scip.resetParam("heuristics/completesol/freq")
+    if not request.strong_branching:
+        scip.setParam(
+            "branching/pscost/priority", 1 + scip.getParam("branching/relpscost/priority")
+        )
     scip.setParam("limits/time", request.seconds)
     scip.setParam("limits/gap", request.gap)
     scip.setParam("lp/threads", min(request.threads, 64))

@@ -3,10 +3,15 @@
 The cumulants are sums over blocks, so a swap updates them at once. An Edgeworth expansion turns
 them into a shortage that ranks schedules almost as the exact value does. Each round of annealing
 ends by trying its best schedule's most promising neighbours on the exact objective.
+
+Good schedules keep a surgeon's blocks together, and mixed ones have far more ways to label their
+blocks. Drawing blocks evenly would favour the mixed ones, and seldom move a stray block. So a move
+draws evenly among the pairs of a surgeon and a day.
 """
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,14 +37,25 @@ from theatrebench_methods.master_schedule.occupancy import (
     small_example,
     solution_of,
     too_few_blocks,
+    with_spare_blocks,
 )
 from theatrebench_methods.master_schedule.stop_loss import exact_shortage, patients_of, table_width
 from theatrebench_methods.rehearsal import Rehearsal
 
 # Temperatures, as shares of a typical step up from a good schedule.
-HOT, COLD = 1.0, 0.01
+HOT, COLD = 1.0, 0.05
 ROUNDS = 8
 FINISH_SHARE = 0.1
+
+
+class _State(NamedTuple):
+    day: Ints  # [block]
+    surgeon: Ints  # [block]
+    held: Ints  # [surgeon, day]: how many blocks
+    totals: Floats  # [order, day]
+    trial: Floats  # [order, day]
+    best: Ints  # [block]: its surgeon
+    lowest: Floats  # one value
 
 
 def solve(instance: Instance, run: Run) -> None:
@@ -53,8 +69,7 @@ class Search:
     def __init__(self, instance: Instance, run: Run) -> None:
         self._instance, self._run = instance, run
         self.occupancy, self.patients = occupancy_of(instance), patients_of(instance)
-        # Free blocks belong to one more surgeon, who has no patients.
-        self._effect = np.pad(self.occupancy.cumulants, [(0, 1), (0, 0), (0, 0), (0, 0)])
+        self._effect = with_spare_blocks(self.occupancy)
         self._day, self._surgeon = random_blocks(self.occupancy, run.seed)
         self._rng = generator(run.seed)
         self.shortage = math.inf
@@ -87,17 +102,13 @@ class Search:
 
     def _anneal(self, surgeon: Ints, temperatures: Iterable[tuple[float, int]]) -> Ints:
         totals = moments(self.occupancy, self._schedule(surgeon))
-        state = (
-            self._day,
-            surgeon,
-            totals,
-            np.empty_like(totals),
-            surgeon.copy(),
-            np.array([np.inf]),
-        )
+        held = np.zeros(self._effect.shape[:2], np.int64)
+        np.add.at(held, (surgeon, self._day), 1)
+        best, lowest = surgeon.copy(), np.array([np.inf])
+        state = _State(self._day, surgeon, held, totals, np.empty_like(totals), best, lowest)
         for temperature, steps in temperatures:
-            _anneal(self._effect, self.occupancy.beds, *state, self._rng, temperature, steps)
-        return state[4]
+            _anneal(self._effect, self.occupancy.beds, state, self._rng, temperature, steps)
+        return best
 
     def _swaps(self, surgeon: Ints) -> list[tuple[float, int, int]]:
         """Each distinct swap with its estimated change, the most promising first."""
@@ -163,46 +174,55 @@ def _swap_changes(
     return changes
 
 
+@inlined
+def _draw(state: _State, rng: Generator) -> int:
+    """A block, with the same chance for each surgeon and day that has any."""
+    while True:
+        block = below(rng, len(state.day))
+        if below(rng, state.held[state.surgeon[block], state.day[block]]) == 0:
+            return block
+
+
+@inlined
+def _swap(state: _State, first: int, second: int) -> None:
+    one, other = state.surgeon[first], state.surgeon[second]
+    for block, leaving, coming in ((first, one, other), (second, other, one)):
+        state.held[leaving, state.day[block]] -= 1
+        state.held[coming, state.day[block]] += 1
+        state.surgeon[block] = coming
+
+
 @hot
 def _anneal(
-    effect: Floats,
-    beds: Floats,
-    day: Ints,
-    surgeon: Ints,
-    totals: Floats,
-    trial: Floats,
-    best: Ints,
-    lowest: Floats,
-    rng: Generator,
-    temperature: float,
-    steps: int,
+    effect: Floats, beds: Floats, state: _State, rng: Generator, temperature: float, steps: int
 ) -> None:
+    day, surgeon, totals, trial = state.day, state.surgeon, state.totals, state.trial
     current = _estimate(totals, beds)
     for _ in range(steps):
-        first, second = below(rng, len(day)), below(rng, len(day))
+        first, second = _draw(state, rng), _draw(state, rng)
         if day[first] == day[second] or surgeon[first] == surgeon[second]:
             continue
         _swapped(effect, day, surgeon, first, second, totals, trial)
-        surgeon[first], surgeon[second] = surgeon[second], surgeon[first]
+        _swap(state, first, second)
         # Half the moves add a second swap, which can make up for the first.
         third = fourth = first
         if below(rng, 2):
-            third, fourth = second if below(rng, 2) else below(rng, len(day)), below(rng, len(day))
+            third, fourth = second if below(rng, 2) else _draw(state, rng), _draw(state, rng)
             _swapped(effect, day, surgeon, third, fourth, trial, trial)
-            surgeon[third], surgeon[fourth] = surgeon[fourth], surgeon[third]
+            _swap(state, third, fourth)
         after = _estimate(trial, beds)
         if not accepts(rng, after - current, temperature):
-            surgeon[third], surgeon[fourth] = surgeon[fourth], surgeon[third]
-            surgeon[first], surgeon[second] = surgeon[second], surgeon[first]
+            _swap(state, third, fourth)
+            _swap(state, first, second)
             continue
         current = after
         for order in range(3):
             for target in range(len(beds)):
                 totals[order, target] = trial[order, target]
-        if current < lowest[0]:
-            lowest[0] = current
+        if current < state.lowest[0]:
+            state.lowest[0] = current
             for block in range(len(day)):
-                best[block] = surgeon[block]
+                state.best[block] = surgeon[block]
 
 
 def warm_up() -> None:

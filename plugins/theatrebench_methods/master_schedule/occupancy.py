@@ -97,6 +97,11 @@ def solution_of(instance: Instance, schedule: Ints) -> dict[str, Any]:
     return {"blocks": {surgeon.id: counts for surgeon, counts in rows}}
 
 
+def with_spare_blocks(occupancy: Occupancy) -> Floats:
+    """The cumulants with one more surgeon, who holds the spare blocks and has no patients."""
+    return np.pad(occupancy.cumulants, [(0, 1), (0, 0), (0, 0), (0, 0)])
+
+
 def random_blocks(occupancy: Occupancy, seed: int) -> tuple[Ints, Ints]:
     """Each available block's day and surgeon. A free block's surgeon is one past the last."""
     day = np.repeat(np.arange(len(occupancy.available)), occupancy.available)

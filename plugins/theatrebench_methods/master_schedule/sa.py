@@ -6,6 +6,7 @@ is SA3. Departures:
 - Equation (7.1) is taken in closed form, not by numerical integration.
 - SA1's time is the run's limit, not that of the slowest MIP heuristic. It stops early once it is
   frozen in a local optimum, where more time would change nothing.
+- The paper swaps only surgeons' blocks. Where some blocks are spare, a swap may take one too.
 - The paper gives neither the first schedule nor SA3's weights and scale. The first is random. SA3
   adds the probabilities of shortage to the sum of squared means, scaled so that a level week is 0
   and a week with everyone on one day is 1.
@@ -39,6 +40,7 @@ from theatrebench_methods.master_schedule.occupancy import (
     small_example,
     solution_of,
     too_few_blocks,
+    with_spare_blocks,
 )
 
 _FROZEN = 1e-12
@@ -64,8 +66,10 @@ def solve(instance: Instance, run: Run, objective: str, **cooling: Any) -> dict[
 
 
 def annealed(occupancy: Occupancy, start: Ints, run: Run, plan: Cooling, quick: bool) -> Ints:
-    day, surgeon = np.divmod(np.repeat(np.arange(start.size), start.T.ravel()), len(start))
+    blocks = np.vstack([start, occupancy.available - start.sum(axis=0)])
+    day, surgeon = np.divmod(np.repeat(np.arange(blocks.size), blocks.T.ravel()), len(blocks))
     totals, best = moments(occupancy, start), surgeon.copy()
+    padded = occupancy._replace(cumulants=with_spare_blocks(occupancy))
     rng, lowest = generator(run.seed), np.array([np.inf])
     temperature, done, idle = plan.temperature, 0, 0
     # After this many fruitless iterations, every block has all but surely been tried first.
@@ -73,9 +77,7 @@ def annealed(occupancy: Occupancy, start: Ints, run: Run, plan: Cooling, quick: 
         steps = min(plan.interval, plan.iterations - done) if plan.iterations else plan.interval
         if steps == 0:
             break
-        gains = _iterate(
-            occupancy, day, surgeon, totals, best, lowest, rng, temperature, steps, quick
-        )
+        gains = _iterate(padded, day, surgeon, totals, best, lowest, rng, temperature, steps, quick)
         temperature, done, idle = (
             temperature * plan.cooling,
             done + steps,

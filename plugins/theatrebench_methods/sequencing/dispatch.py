@@ -1,8 +1,11 @@
 """The dispatching rules of Pulido et al. (2014), Algorithms 1 to 5, on the mean scenario.
 
-Departures: the sorting rules leave the room open, so each case gets the room and the surgeon that
-are free first. The ad hoc rule has two rooms; with more, odd rooms choose as its first does and
-even rooms as its second.
+The paper does not say how its sorting rules choose a room. With `room=first-free` a case gets the
+one that is free first. With `room=in-pairs` the cases take rooms 1, 1, 2, 2 and so on, which is far
+worse, and close to the paper's Table 5. Either way a case gets the surgeon who is free first.
+
+The ad hoc rule names its rooms, so it ignores `room`. It has two; with more, odd rooms choose as
+its first does and even rooms as its second.
 """
 
 from typing import Any
@@ -14,11 +17,11 @@ from theatrebench.problems.sequencing import Instance
 from theatrebench_methods.sequencing.day import Builder, Day, Ints, day_of, solution_of
 
 
-def solve(instance: Instance, run: Run, rule: str) -> dict[str, Any]:
-    return solution_of(instance, dispatched(day_of(instance), rule))
+def solve(instance: Instance, run: Run, rule: str, room: str) -> dict[str, Any]:
+    return solution_of(instance, dispatched(day_of(instance), rule, room == "in-pairs"))
 
 
-def dispatched(day: Day, rule: str) -> Ints:
+def dispatched(day: Day, rule: str, in_pairs: bool = False) -> Ints:
     preparation, surgery = day.preparation.mean(axis=1), day.surgery.mean(axis=1)
     builder = Builder(day)
     if rule == "ad-hoc":
@@ -37,6 +40,6 @@ def dispatched(day: Day, rule: str) -> Ints:
             "ts-minus-tp": surgery - preparation,
         }
         order = np.argsort(keys[rule], kind="stable").tolist()
-    for case in order:
-        builder.append(case)
+    for position, case in enumerate(order):
+        builder.append(case, position // 2 % day.rooms if in_pairs and rule != "ad-hoc" else None)
     return builder.sequence

@@ -11,6 +11,7 @@ Departures, which keep the optimum:
 - M comes from a scenario's total work. Some cheapest timing ends by then, since a moment when
   nothing goes on can be cut out at no cost.
 - Fixed binaries are substituted, and the rows that they switch off or imply are left out.
+- Where one surgeon's order is fixed, it bounds the time between two cases, and so gives a small M.
 """
 
 from collections.abc import Collection
@@ -24,28 +25,38 @@ from theatrebench_methods.sequencing.day import CASE, ROOM, SURGEON, Day, Ints
 
 
 class PrecedenceModel:
-    def __init__(self, day: Day, sequence: Ints, released: Collection[int]) -> None:
-        """Holds the cases of the sequence. Those not released keep their places in it."""
+    def __init__(
+        self, day: Day, sequence: Ints, released: Collection[int], reassign: bool = False
+    ) -> None:
+        """Holds the cases of the sequence. Those not released keep their order in it.
+
+        They keep their rooms and surgeons too, unless `reassign`. Even then the first does, since
+        rooms are alike and so are surgeons.
+        """
         self._day = day
         self._cases = sequence[:, CASE].tolist()
-        self._fixed = {step[CASE]: step for step in sequence.tolist() if step[CASE] not in released}
-        self._free = sorted(released)
+        kept = [step for step in sequence.tolist() if step[CASE] not in released]
+        self._ordered = [step[CASE] for step in kept]
+        self._fixed = {step[CASE]: step for step in (kept[:1] if reassign else kept)}
+        self._free = sorted(set(self._cases) - self._fixed.keys())
         self._scenarios = range(day.surgery.shape[1])
         self._preparation, self._surgery, self._cleanup = (phase.tolist() for phase in day[:3])
         self._busy = day.preparation + day.surgery + day.cleanup
         self._horizon = self._busy[self._cases].sum(axis=0).tolist()
         self.model: Any = pyo.ConcreteModel()
         self._add_variables()
-        self._add_fixed_order()
+        if reassign:
+            self._add_fixed_precedences()
+        else:
+            self._add_fixed_chains()
         for first, second in self.model.precedes:
             self._add_pair(first, second)
         self._add_costs()
 
     def _add_variables(self) -> None:
         model, day = self.model, self._day
-        pairs = [
-            p for p in combinations(sorted(self._cases), 2) if not self._fixed.keys() >= set(p)
-        ]
+        ordered = set(self._ordered)
+        pairs = [pair for pair in combinations(sorted(self._cases), 2) if not ordered >= set(pair)]
         model.in_room = pyo.Var(self._free, range(day.rooms), domain=pyo.Binary)
         model.by_surgeon = pyo.Var(self._free, range(day.surgeons), domain=pyo.Binary)
         model.precedes = pyo.Var(pairs, domain=pyo.Binary)
@@ -87,11 +98,29 @@ class PrecedenceModel:
             big_m = self._horizon[w] - (0 if kind == ROOM else turnover)
             self.model.rules.add(incision[before, w] - incision[after, w] - big_m * unless <= -lag)
 
-    def _add_fixed_order(self) -> None:
+    def _add_fixed_chains(self) -> None:
         for kind in (ROOM, SURGEON):
             for number in range(self._count(kind)):
                 for before, after in pairwise(self._chain(kind, number)):
                     self._add_order(kind, before, after, 0)
+
+    def _add_fixed_precedences(self) -> None:
+        if self._day.surgeons > 1:
+            for before, after in combinations(self._ordered, 2):
+                for kind in (ROOM, SURGEON):
+                    self._add_order(kind, before, after, 1 - self._shares(kind, before, after))
+            return
+        for before, after in pairwise(self._ordered):
+            self._add_order(SURGEON, before, after, 0)
+        day, incision = self._day, self.model.incision
+        for (first, before), (last, after) in combinations(enumerate(self._ordered), 2):
+            # The surgeon's own work parts the two incisions by this much, whatever the rooms.
+            least = day.surgery[self._ordered[first:last]].sum(axis=0)
+            more = day.surgery[before] + day.cleanup[before] + day.preparation[after] - least
+            shared = self._shares(ROOM, before, after) if more.max() > 0 else 0
+            for w in np.flatnonzero(more > 0).tolist():
+                apart = incision[after, w] - incision[before, w]
+                self.model.rules.add(apart - float(more[w]) * shared >= float(least[w]))  # (4)
 
     def _add_pair(self, first: int, second: int) -> None:
         precedes = self.model.precedes[first, second]
@@ -134,7 +163,10 @@ class PrecedenceModel:
     def _surgeon_cost(self, surgeon: int, w: int) -> Any:
         model, chain = self.model, self._chain(SURGEON, surgeon)
         arrives, leaves, waiting = (model.minutes.add() for _ in range(3))
-        for case in dict.fromkeys([*chain[:1], *chain[-1:], *self._free]):
+        unordered = self._free
+        if self._day.surgeons == 1:
+            chain, unordered = self._ordered, [c for c in self._free if c not in self._ordered]
+        for case in dict.fromkeys([*chain[:1], *chain[-1:], *unordered]):
             absent = 1 - self._uses(case, SURGEON, surgeon) if self._day.surgeons > 1 else 0
             incision, horizon = model.incision[case, w], self._horizon[w]
             end = incision + self._surgery[case][w]

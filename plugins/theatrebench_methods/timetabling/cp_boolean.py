@@ -9,7 +9,7 @@ cases in an order drawn from the seed, and changes nothing else. Departures:
 - Beds are alike, so (28) counts those in use and does not say which is taken.
 - (23) and (25) count the slots in use. The paper's weighted windows only approximate that.
 - (24) does not depend on the timetable, and (26) and (27) repeat (17).
-- Recovery may run past the day.
+- Recovery may run past the day. Where beds cannot run out, nobody need wait, and (28) to (31) go.
 """
 
 import math
@@ -22,6 +22,7 @@ from theatrebench.problems.timetabling import Instance
 from theatrebench_methods.backends.cp import Model, Values, solve_model
 from theatrebench_methods.timetabling.theatre import (
     Theatre,
+    beds_may_run_out,
     plainly_infeasible,
     solution_of,
     theatre_of,
@@ -68,6 +69,7 @@ class _Stay:
 class _BooleanModel:
     def __init__(self, theatre: Theatre) -> None:
         self._theatre = theatre
+        self._may_wait = beds_may_run_out(theatre)
         self.model = Model()
         self._surgeries: list[_Stay] = []
         self._recoveries: list[_Stay] = []
@@ -88,7 +90,7 @@ class _BooleanModel:
         )
         surgery = _Stay(model, rooms, theatre.supply.shape[1], duration, starts)
         bed_start: Any = surgery.start + duration
-        if recovery:
+        if recovery and self._may_wait:
             bed_starts = list(range(starts[0] + duration, theatre.last_bed_start + 1))
             stay = _Stay(model, [0], theatre.horizon, recovery, bed_starts)
             model.add(bed_start <= stay.start)  # (31)

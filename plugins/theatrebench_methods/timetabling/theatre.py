@@ -99,6 +99,18 @@ def plainly_infeasible(instance: Instance, theatre: Theatre) -> bool:
     )
 
 
+def beds_may_run_out(theatre: Theatre) -> bool:
+    """If not, some best timetable gives every patient a bed as soon as surgery ends.
+
+    Of the patients in bed who came from one room, all but the first had their whole surgery during
+    the first one's recovery. So at best the longest recoveries overlap the shortest surgeries.
+    """
+    recovering = theatre.recovery > 0
+    firsts = np.sort(theatre.recovery[recovering])[::-1][: theatre.may_use.shape[1]]
+    others = np.sort(theatre.duration[recovering]).cumsum() <= (firsts - 1).sum()
+    return bool(min(recovering.sum(), len(firsts) + others.sum()) > theatre.beds)
+
+
 def makespan_of(theatre: Theatre, timetable: Ints) -> int:
     if theatre.counts_recovery:
         return int((timetable[:, BED_START] + theatre.recovery).max())

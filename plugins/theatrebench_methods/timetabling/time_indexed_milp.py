@@ -9,6 +9,7 @@ section 2.2 says and (12) forgets. Departures:
 - Beds are alike and (14) only counts them, so y says which room a patient leaves, not which bed is
   taken. (13) goes, since recovery may run past the day.
 - (12) is stated slot by slot, through the patients who are waiting.
+- Where beds cannot run out, nobody need wait, and y goes with (11) to (14).
 - (5) and (6) go through a time that separates the priorities, not through every pair.
 """
 
@@ -27,6 +28,7 @@ from theatrebench_methods.timetabling.theatre import (
     START,
     Ints,
     Theatre,
+    beds_may_run_out,
     plainly_infeasible,
     solution_of,
     theatre_of,
@@ -57,12 +59,14 @@ def solve(instance: Instance, run: Run, solver: str) -> None:
 
 def _variables(theatre: Theatre) -> Any:
     starts, leavings = [], []
+    may_wait = beds_may_run_out(theatre)
     for case, duration in enumerate(theatre.duration.tolist()):
         slots = np.flatnonzero(theatre.may_start[case]).tolist()
-        last = theatre.last_bed_start if theatre.recovery[case] else slots[-1] + duration
         for room in np.flatnonzero(theatre.may_use[case]).tolist():
             starts += [(case, room, slot) for slot in slots]
-            leavings += [(case, room, slot) for slot in range(slots[0] + duration, last + 1)]
+            if may_wait and theatre.recovery[case]:
+                bed_starts = range(slots[0] + duration, theatre.last_bed_start + 1)
+                leavings += [(case, room, slot) for slot in bed_starts]
     model = pyo.ConcreteModel()
     model.starts = pyo.Var(starts, domain=pyo.Binary)  # x
     model.leaves = pyo.Var(leavings, domain=pyo.Binary)  # y
@@ -82,7 +86,7 @@ def _add_flow(model: Any, theatre: Theatre) -> None:
         model.rules.add(
             model.waits[case, room, slot] + model.leaves[case, room, slot] == waited + done
         )  # (12)
-        if (case, room, slot + 1) not in model.waits or not theatre.recovery[case]:
+        if (case, room, slot + 1) not in model.waits:
             model.waits[case, room, slot].setub(0)  # (11)
 
 
@@ -123,8 +127,8 @@ def _add_times(model: Any, theatre: Theatre) -> None:
         )
         end = (
             bed_start + int(theatre.recovery[case])
-            if theatre.counts_recovery
-            else start + int(theatre.duration[case])
+            if theatre.counts_recovery and leavings[case]
+            else start + int(theatre.tail[case])
         )
         model.rules.add(model.makespan >= end)  # (1b)
         if priority < 2:
@@ -139,4 +143,6 @@ def _timetable(model: Any, theatre: Theatre) -> Ints:
         for (case, room, slot), variable in variables.items():
             if (variable.value or 0) > 0.5:
                 timetable[case, [0, field]] = room, slot
+    ends = timetable[:, START] + theatre.duration
+    timetable[:, BED_START] = np.maximum(timetable[:, BED_START], ends)
     return timetable
