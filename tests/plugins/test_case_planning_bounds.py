@@ -10,7 +10,15 @@ from hypothesis import strategies as st
 import theatrebench
 from support import call_method, optima
 from theatrebench.problems.case_planning import Instance, Solution, evaluate
-from theatrebench_methods.case_planning.planning import cost_of, planning_of, solution_of
+from theatrebench_methods.case_planning import branch_and_price
+from theatrebench_methods.case_planning.counts import Counts
+from theatrebench_methods.case_planning.node import Node
+from theatrebench_methods.case_planning.planning import (
+    cost_of,
+    load_costs,
+    planning_of,
+    solution_of,
+)
 from theatrebench_methods.case_planning.pricing import cheapest_set
 
 pytestmark = pytest.mark.xdist_group("case-planning")
@@ -69,11 +77,72 @@ def test_no_bound_is_above_the_optimum(seed):
     costs = [evaluate(instance, Solution(**solution_of(instance, p))).objective for p in plans]
     assert cost_of(planning_of(instance), plans[-1]) == pytest.approx(costs[-1])
     optimum = min(costs)
-    for method, seconds in (("column-generation", 9), ("convex-milp", 9), ("hybrid", 0.4)):
-        run = call_method(instance, method, seconds)
+    for method in ("column-generation", "convex-milp", "hybrid", "branch-and-price"):
+        run = call_method(instance, method, 0.4 if method == "hybrid" else 9)
         assert run.bound <= optimum + 1e-6 * max(1, abs(optimum)), method
-        if method == "convex-milp":
-            assert run.bound == pytest.approx(run.objective, rel=1e-4, abs=1e-6)
+        if method in ("convex-milp", "branch-and-price"):
+            assert run.bound == pytest.approx(run.objective, rel=1e-4, abs=1e-6), method
+
+
+def tight_instance(seed):
+    """Ten cases must fill four blocks to the minute, so the root's bound seldom proves anything."""
+    rng = np.random.default_rng(seed)
+    duration, kind_of = rng.integers(20, 120, 10), [0, 0, seed % 2, seed % 2]
+    rates = {"capacity": int(duration.sum() // 4), "overtime_cost": 900, "idle_cost": 500}
+    blocks = [
+        {"id": f"b{block}", "day": kind, "room": f"r{block}", "emergency": None} | rates
+        for block, kind in enumerate(kind_of)
+    ]
+    cases = [
+        {
+            "id": f"c{number}",
+            "duration": minutes,
+            "costs": {f"b{block}": costs[kind] for block, kind in enumerate(kind_of)},
+            "postpone_cost": 150 if number == 0 and seed % 3 == 0 else None,
+        }
+        for number, (minutes, costs) in enumerate(
+            zip(duration.tolist(), rng.uniform(-20, 60, (10, 2)).tolist(), strict=True)
+        )
+    ]
+    return Instance(blocks=blocks, cases=cases)
+
+
+def optimum_by_subsets(instance):
+    """`lowest[subset]` is the least that those cases cost in the blocks so far."""
+    planning, subsets = planning_of(instance), np.arange(2 ** len(instance.cases))
+    members = subsets[:, None] >> np.arange(len(instance.cases)) & 1
+    whole, part = np.nonzero(subsets[:, None] & subsets == subsets)
+    lowest = np.where(subsets, np.inf, 0)
+    for kind in planning.kind:
+        cost = np.where(members, planning.cost[:, kind], 0).sum(axis=1)
+        cost += load_costs(planning.table, kind, members @ planning.duration)
+        before, lowest = lowest, np.full(len(subsets), np.inf)
+        np.minimum.at(lowest, whole, before[whole - part] + cost[part])
+    return lowest[-1]
+
+
+@pytest.mark.parametrize("on_counts", [True, False])
+def test_the_tree_alone_finds_and_proves_the_optimum(on_counts, monkeypatch):
+    # Local search would find the optimum first, and hide a bound that cuts it off.
+    monkeypatch.setattr(branch_and_price._Tree, "_anneal", lambda *_: None)
+    monkeypatch.setattr(branch_and_price, "descended", lambda _, plan: plan)
+    if not on_counts:
+        monkeypatch.setattr(Counts, "promising", lambda *_: [])
+    splits, split = [], Node.split
+    monkeypatch.setattr(Node, "split", lambda *given: splits.append(given) or split(*given))
+    for seed in range(30):
+        instance = tight_instance(seed)
+        optimum, run = optimum_by_subsets(instance), call_method(instance, "branch-and-price")
+        assert run.bound <= optimum + 1e-6
+        assert (run.objective, run.bound) == pytest.approx((optimum, optimum), rel=1e-4)
+    assert splits
+
+
+def test_branching_closes_a_week_that_column_generation_leaves_open():
+    instance = theatrebench.load_instance("lamiri-rooms/rooms-03-100-5")
+    run = call_method(instance, "branch-and-price", 100)
+    assert run.notes["column_bound"] < 31710
+    assert (run.objective, run.bound) == pytest.approx((31751.84, 31751.84), rel=1e-4)
 
 
 @given(st.integers(0, 10**6))

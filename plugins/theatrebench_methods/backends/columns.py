@@ -11,8 +11,9 @@ from theatrebench import Run
 from theatrebench_methods.backends.highs_options import new_highs
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
-_PRIMAL_SIMPLEX = 4
+_EITHER_SIMPLEX, _PRIMAL_SIMPLEX = 0, 4
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,14 @@ class GrowingProgram:
         self._highs.addRows(len(starts), right_sides, right_sides, 0, starts, nothing, np.zeros(0))
 
     def add(self, costs: Floats, columns: csc_array) -> None:
-        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
-        starts, rows = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32)
-        self._highs.addCols(len(costs), costs, *bounds, columns.nnz, starts, rows, columns.data)
+        self._add_columns(costs, columns.indptr[:-1], columns.indices, columns.data)
 
-    def remove(self, columns: NDArray[np.int64]) -> None:
+    def _add_columns(self, costs: Floats, starts: Ints, rows: Ints, entries: Floats) -> None:
+        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        places = starts.astype(np.int32), rows.astype(np.int32)
+        self._highs.addCols(len(costs), costs, *bounds, len(rows), *places, entries)
+
+    def remove(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
 
     def set_right_sides(self, right_sides: Floats) -> None:
@@ -55,3 +59,41 @@ class GrowingProgram:
         solution = self._highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
         return Optimum(self._highs.getObjectiveValue(), values, duals)
+
+
+class BranchingProgram(GrowingProgram):
+    """It also gains rows, each with a lower limit, and can try one out."""
+
+    def __init__(self, right_sides: Floats, run: Run) -> None:
+        super().__init__(right_sides, run)
+        # The primal method after new columns, and the dual after a new row.
+        self._highs.setOptionValue("simplex_strategy", _EITHER_SIMPLEX)
+
+    def add_dense(self, costs: Floats, columns: Floats) -> None:
+        """`columns[column, row]`. A sparse array would take longer to build than to solve."""
+        owners, rows = np.nonzero(columns)
+        starts = np.searchsorted(owners, np.arange(len(costs)))
+        self._add_columns(costs, starts, rows, columns[owners, rows])
+
+    def add_row(self, coefficients: Floats, lowest: float) -> None:
+        columns = np.flatnonzero(coefficients).astype(np.int32)
+        self._highs.addRow(lowest, np.inf, len(columns), columns, coefficients[columns])
+
+    def free_last_row(self) -> None:
+        self._highs.changeRowBounds(self._highs.getNumRow() - 1, -np.inf, np.inf)
+
+    def probe(self, coefficients: Floats, value: float, iterations: int) -> list[float]:
+        """The objectives after a few dual steps, with the row rounded down and rounded up."""
+        highs, row = self._highs, self._highs.getNumRow()
+        self.add_row(coefficients, -np.inf)
+        basis, objectives = highs.getBasis(), []
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        for limits in ((-np.inf, np.floor(value)), (np.ceil(value), np.inf)):
+            highs.changeRowBounds(row, *limits)
+            highs.run()
+            infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            objectives.append(np.inf if infeasible else highs.getObjectiveValue())
+            highs.setBasis(basis)
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        highs.deleteRows(1, np.array([row], np.int32))
+        return objectives

@@ -50,5 +50,6 @@ METHODS = [
         warms_up=True,
     ),
     _method("anneal", "Ours: simulated annealing", warms_up=True),
-    _method("hybrid", "Ours: column generation, annealing and recombination", warms_up=True),
+    _method("hybrid", "Ours: column generation, a MILP on counts, and annealing", warms_up=True),
+    _method("branch-and-price", "Ours: column generation in a tree; proves optima", warms_up=True),
 ]

@@ -38,5 +38,10 @@ class Incumbent:
             self._run.submit_bound(bound)
 
     @property
+    def cutoff(self) -> float:
+        """The bound that proves the plan."""
+        return self.cost - max(PROOF_GAP * abs(self.cost), 1e-7)
+
+    @property
     def proved(self) -> bool:
-        return self.cost - self.bound <= max(PROOF_GAP * abs(self.cost), 1e-7)
+        return self.bound >= self.cutoff

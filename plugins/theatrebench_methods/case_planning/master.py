@@ -35,11 +35,9 @@ class Master:
         self._groups = len(formulation.stock)
         self._program = GrowingProgram(demand.astype(float), run)
         # A slack for each row keeps the program feasible whatever a dive has fixed.
-        table, cost = formulation.planning.table, formulation.cost
-        steepest = np.abs(np.diff(table)).max() * formulation.duration.max()
-        penalty = 2 * (steepest + table.max() + cost[np.isfinite(cost)].max()) + 1
         self._slacks = len(demand)
-        self._program.add(np.full(self._slacks, penalty), eye_array(self._slacks, format="csc"))
+        penalties = np.full(self._slacks, formulation.penalty)
+        self._program.add(penalties, eye_array(self._slacks, format="csc"))
         self.patterns = self._fitting(formulation.postponements() + start).distinct()
         self._program.add(self.patterns.costs, self.patterns.matrix)
         self.duals = duals

@@ -52,6 +52,10 @@ class Formulation:
         self.blocks = np.bincount(planning.kind)[:-1]
         self.postponing = len(self.blocks)
         self.demand = np.append(self.stock, self.blocks)
+        # The price of a slack: more than any case or block could cost.
+        steepest = np.abs(np.diff(planning.table)).max() * self.duration.max(initial=0)
+        dearest = self.cost[np.isfinite(self.cost)].max(initial=0)
+        self.penalty = float(2 * (steepest + planning.table.max() + dearest) + 1)
 
     def patterns(self, kinds: Ints, sets: Ints | csc_array) -> Patterns:
         """`sets[pattern, group]` counts cases."""
