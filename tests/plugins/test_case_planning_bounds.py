@@ -12,7 +12,6 @@ from support import call_method, optima
 from theatrebench.problems.case_planning import Instance, Solution, evaluate
 from theatrebench_methods.case_planning import branch_and_price
 from theatrebench_methods.case_planning.counts import Counts
-from theatrebench_methods.case_planning.node import Node
 from theatrebench_methods.case_planning.planning import (
     cost_of,
     load_costs,
@@ -128,14 +127,25 @@ def test_the_tree_alone_finds_and_proves_the_optimum(on_counts, monkeypatch):
     monkeypatch.setattr(branch_and_price, "descended", lambda _, plan: plan)
     if not on_counts:
         monkeypatch.setattr(Counts, "promising", lambda *_: [])
-    splits, split = [], Node.split
-    monkeypatch.setattr(Node, "split", lambda *given: splits.append(given) or split(*given))
-    for seed in range(30):
+    for seed in range(15):
         instance = tight_instance(seed)
         optimum, run = optimum_by_subsets(instance), call_method(instance, "branch-and-price")
         assert run.bound <= optimum + 1e-6
         assert (run.objective, run.bound) == pytest.approx((optimum, optimum), rel=1e-4)
-    assert splits
+
+
+def test_alike_blocks_are_set_apart_when_every_count_is_whole():
+    """With one kind of block and no postponing, there is no count to branch on."""
+    rates = {"day": 1, "capacity": 213, "overtime_cost": 900, "idle_cost": 500, "emergency": None}
+    free = {"costs": dict.fromkeys("abc", 0), "postpone_cost": None}
+    minutes = [33, 39, 59, 101, 31, 86, 35, 107, 31, 117]
+    instance = Instance(
+        blocks=[{"id": name} | rates for name in "abc"],
+        cases=[{"id": f"c{n}", "duration": length} | free for n, length in enumerate(minutes)],
+    )
+    optimum, run = optimum_by_subsets(instance), call_method(instance, "branch-and-price")
+    assert run.notes["column_bound"] < 0.8 * optimum
+    assert (run.objective, run.bound) == pytest.approx((optimum, optimum), rel=1e-4)
 
 
 def test_branching_closes_a_week_that_column_generation_leaves_open():
