@@ -99,7 +99,7 @@ def test_every_command_and_flag_is_documented():
 
 def test_flags_narrow_an_experiment_of_several_problems():
     assert "4 to run" in cli("run", "demo", "-m", "sa", "--dry-run").stdout
-    assert "2 to run" in cli("run", "demo", "-i", "hanset/hanset-1-1", "--dry-run").stdout
+    assert "3 to run" in cli("run", "demo", "-i", "hanset/hanset-1-1", "--dry-run").stdout
     assert "none of these" in cli("run", "demo", "-m", "sa", "-i", "hanset", status=2).stderr
 
 

@@ -1,4 +1,5 @@
 import math
+import runpy
 
 import numpy as np
 import pytest
@@ -6,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import theatrebench
-from support import call_method, optima
-from theatrebench.problems.timetabling import Instance
+from support import ROOT, Recorder, call_method, optima
+from theatrebench.problems.timetabling import Instance, Solution, evaluate
 from theatrebench_methods.timetabling.theatre import beds_may_run_out, theatre_of
 
 pytestmark = pytest.mark.xdist_group("timetabling")
@@ -104,3 +105,16 @@ def test_the_published_models_prove_a_listed_optimum(method, params):
 def test_a_large_day_gets_a_timetable_and_a_close_bound():
     run = call_method(theatrebench.load_instance("timetabling-large/large-095-3"), "cp-sat")
     assert run.objective == run.bound == 142
+
+
+@given(st.integers(0, 10**6))
+@settings(max_examples=30)
+def test_the_example_of_an_outside_library_agrees_with_ours(seed):
+    pytest.importorskip("pyjobshop")
+    instance, run = random_instance(seed), Recorder()
+    solution = runpy.run_path(ROOT / "docs" / "pyjobshop_plugin.py")["solve"](instance, run)
+    ours = call_method(instance, "cp-sat")
+    assert run.bounds == [ours.bound]
+    if ours.objective is not None:
+        verdict = evaluate(instance, Solution(**solution))
+        assert (verdict.violations, verdict.objective) == ((), ours.objective)
