@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from theatrebench._twins.check import check, load_instance
     from theatrebench._twins.conformance import assert_conforms, conformance
     from theatrebench._twins.generate import generate
+    from theatrebench._twins.picture import picture
     from theatrebench._twins.records import export, results, show
     from theatrebench._twins.run import run
     from theatrebench._twins.scaffold import new_plugin
@@ -50,6 +51,7 @@ __all__ = [
     "load_instance",
     "merge",
     "new_plugin",
+    "picture",
     "results",
     "run",
     "show",
@@ -71,6 +73,7 @@ _LAZY = {
     "load_instance": "_twins.check",
     "merge": "_twins.verify",
     "new_plugin": "_twins.scaffold",
+    "picture": "_twins.picture",
     "results": "_twins.records",
     "run": "_twins.run",
     "show": "_twins.records",

@@ -22,11 +22,13 @@ from theatrebench._input.units import format_megabytes, parse_megabytes, parse_s
 from theatrebench._lazy import lazy_attributes
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._plugins.specs import resolve
+from theatrebench._runs import pictures
 from theatrebench._runs.shipped import shipped_solutions, shipped_values
 from theatrebench._runs.tolerances import contradicts
 from theatrebench.problems._drawing import BLACK, BLUE, COLOURS, GREY, YELLOW
 
 if TYPE_CHECKING:
+    from theatrebench._input import figures
     from theatrebench._input.validation import validate
     from theatrebench._runner.shared.machine import UNENFORCED
     from theatrebench._runs.instances import instance_model, suite_members
@@ -53,6 +55,7 @@ __all__ = [
     "decode",
     "describe",
     "expand",
+    "figures",
     "file_name",
     "format_megabytes",
     "instance_model",
@@ -62,6 +65,7 @@ __all__ = [
     "parse_choice",
     "parse_megabytes",
     "parse_seconds",
+    "pictures",
     "pretty_json",
     "printable",
     "put",
@@ -97,6 +101,7 @@ _LAZY = {
     "instance_model": "_runs.instances",
     "validate": "_input.validation",
     "queries": "_store",
+    "figures": "_input",
 }
 
 if not TYPE_CHECKING:

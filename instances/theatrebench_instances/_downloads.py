@@ -12,8 +12,9 @@ from theatrebench._toolkit import MAX_BYTES, read_bytes, unknown
 
 _IHTC = "https://ihtc2024.github.io/assets/files/"
 IHTC_CREDIT = (
-    "Ceschia, Rosati, Schaerf, Smet, Vanden Berghe and Zanazzo: the Integrated Healthcare "
-    "Timetabling Competition 2024, ihtc2024.github.io."
+    "Ceschia, Rosati, Schaerf, Smet, Vanden Berghe and Zanazzo (2025). The Integrated Healthcare "
+    "Timetabling Competition 2024. Operations Research, Data Analytics and Logistics 45, 200481; "
+    "ihtc2024.github.io."
 )
 _TIMEOUT_SECONDS = 30
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from theatrebench import Experiment, Suite, hookimpl
 from theatrebench_instances import _best_known, _downloads
+from theatrebench_instances._references import REFERENCES
 
 if TYPE_CHECKING:
     import click
@@ -68,6 +69,7 @@ def _generated(
         problem,
         f"{prefix}:{suite}",
         description,
+        REFERENCES.get(name, ""),
         generator=f"{prefix}:{generator}",
         **_records_of(name),
     )

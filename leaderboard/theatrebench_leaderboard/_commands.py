@@ -27,7 +27,7 @@ def _selection(command: _options.F) -> _options.F:
 @click.command()
 @click.option(
     "--format",
-    type=click.Choice(["table", "markdown", "latex", "csv", "json"]),
+    type=click.Choice(["table", "markdown", "latex", "csv", "json", "bibtex"]),
     default="table",
     show_default=True,
 )

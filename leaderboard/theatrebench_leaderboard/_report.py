@@ -22,9 +22,10 @@ from theatrebench_leaderboard._scoring.rows import Layout, Row, rows_of
 from theatrebench_leaderboard._scoring.scores import Scored
 from theatrebench_leaderboard._scoring.views import listed, scored_views, view_of
 from theatrebench_leaderboard._tables import formats as _formats
+from theatrebench_leaderboard._tables.bibtex import bibtex
 from theatrebench_leaderboard._tables.layout import ranked, tables_of
 
-FORMATS = (*_formats.RENDERERS, "csv", "json")
+FORMATS = (*_formats.RENDERERS, "csv", "json", "bibtex")
 
 _log = logging.getLogger("theatrebench")
 
@@ -51,7 +52,7 @@ def report(
     plot_formats: Iterable[str] = (),
     plugins: Paths = (),
 ) -> str:
-    """The comparison as "table", "markdown", "latex", "csv" or "json" text.
+    """The comparison as "table", "markdown", "latex", "csv" or "json" text, or its "bibtex".
 
     Given an experiment and no other choice, the first three print that experiment's own tables.
     `plots` is a folder to draw into, as "pdf" unless `plot_formats` has "svg" or "png".
@@ -80,17 +81,20 @@ def report(
         if plots is not None:
             whole = scored_views(opened, registry, experiment, (view[0], Layout()))
             _write_plots(opened, [scored for scored, _ in whole], Path(plots), listed(plot_formats))
+    if format == "bibtex":
+        return bibtex((scored.comparison for scored, _ in found), registry)
     if not for_people:
         return (pretty_json if format == "json" else _formats.csv)(_rows(found))
     tables = [table for scored, layout in found for table in tables_of(scored, layout)]
-    return "\n".join(map(_formats.RENDERERS[format], tables)) or "There are no runs to compare.\n"
+    return "\n".join(_formats.RENDERERS[format](tables)) or "There are no runs to compare.\n"
 
 
 def _write_plots(
     db: Database, rankings: list[Scored], folder: Path, formats: Sequence[str]
 ) -> None:
     # Matplotlib takes half a second to import.
-    from theatrebench_leaderboard._plots import figures, gallery
+    from theatrebench._toolkit import figures
+    from theatrebench_leaderboard._plots import gallery
 
     for format in formats:
         if format not in figures.FORMATS:

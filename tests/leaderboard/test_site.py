@@ -118,13 +118,8 @@ def test_a_site_replaces_its_own_files_only_and_needs_no_pictures():
 )
 def test_each_problem_draws_its_solutions(instance, method, word):
     from support import call_method
-    from theatrebench._plugins.registry import Registry
-    from theatrebench._plugins.specs import resolve
-    from theatrebench_leaderboard._plots.figures import new_figure, saved
+    from theatrebench._input.figures import saved
 
     model = theatrebench.load_instance(instance)
-    problem = Registry.with_files().problem(model.problem).spec
-    solution = resolve(problem.solution)(**call_method(model, method).solutions[-1])
-    with new_figure() as figure:
-        resolve(problem.picture)(model, solution, figure)
-        assert word in saved(figure, "svg").decode()
+    figure = theatrebench.picture(model, call_method(model, method).solutions[-1])
+    assert word in saved(figure, "svg").decode()

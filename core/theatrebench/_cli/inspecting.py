@@ -1,12 +1,15 @@
 """The commands that only look: at solutions, at what is installed, at stored runs."""
 
 import sys
+from typing import Any
 
 import click
 
+from theatrebench._cli import pictures
 from theatrebench._cli.printing import fields_text
 from theatrebench._input import options as _options
 from theatrebench._input.display import count_of, printable, printable_lines, text_table
+from theatrebench._input.errors import InputError
 from theatrebench._input.json_text import pretty_json
 from theatrebench._input.params import label_of
 from theatrebench._plugins.registry import Registry
@@ -26,14 +29,20 @@ _COLUMNS = {
 @click.argument("solution")
 @_options.plugin
 @_options.as_json
-def check(instance: str, solution: str, plugins: tuple[str, ...], as_json: bool) -> None:
+@pictures.option
+def check(
+    instance: str, solution: str, picture: str | None, plugins: tuple[str, ...], as_json: bool
+) -> None:
     """Evaluate a solution.
 
     Exits 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.
     """
-    from theatrebench._twins.check import check
+    from theatrebench._runs.evaluation import evaluate
+    from theatrebench._runs.pictures import draw
+    from theatrebench._twins.check import read_pair
 
-    verdict = check(instance, solution, plugins=plugins)
+    pair = read_pair(instance, solution, plugins)
+    verdict = evaluate(*pair)
     if as_json:
         click.echo(pretty_json({"feasible": verdict.feasible, **vars(verdict)}), nl=False)
     else:
@@ -43,6 +52,14 @@ def check(instance: str, solution: str, plugins: tuple[str, ...], as_json: bool)
         click.echo(
             fields_text({"objective": verdict.objective, "metrics": verdict.metrics}), nl=False
         )
+    if picture is not None:
+        try:
+            pictures.write(draw(*pair, verdict.violations), picture)
+        except InputError as error:
+            # An infeasible solution exits 1, whatever becomes of its picture.
+            if verdict.feasible:
+                raise
+            click.echo(f"warning: {printable(str(error))}", err=True)
     sys.exit(0 if verdict.feasible else 1)
 
 
@@ -67,8 +84,10 @@ def list_(kind: str, plugins: tuple[str, ...], as_json: bool) -> None:
 @click.command()
 @click.argument("run")
 @_options.db
+@_options.plugin
 @_options.as_json
-def show(run: str, db: str, as_json: bool) -> None:
+@pictures.option
+def show(run: str, db: str, picture: str | None, plugins: tuple[str, ...], as_json: bool) -> None:
     """Print a stored run with its log, traceback and solution.
 
     RUN is the run's id, or the start of it.
@@ -78,7 +97,16 @@ def show(run: str, db: str, as_json: bool) -> None:
     record = show(run, db)
     if as_json:
         click.echo(pretty_json(record), nl=False)
-        return
+    else:
+        _print_record(dict(record))
+    if picture is not None:
+        from theatrebench._twins.picture import picture as draw
+
+        pictures.require_solution(record["solution"], picture)
+        pictures.write(draw(run=record["id"], db=db, plugins=plugins), picture)
+
+
+def _print_record(record: dict[str, Any]) -> None:
     sections = {name: record.pop(name) for name in ("log", "traceback", "solution")}
     del record["trajectory"], record["bound_trajectory"]
     click.echo(fields_text(record), nl=False)

@@ -1,8 +1,9 @@
-"""A solution for people to read: its blocks' loads, and the plan as a table."""
+"""A solution for people to read: its blocks' loads, the plan as a table, and its picture."""
 
 from pathlib import Path
 from typing import Any
 
+from theatrebench._cli import pictures
 from theatrebench._input.display import text_table
 from theatrebench._input.errors import InputError, describe
 from theatrebench._input.files import write_file
@@ -13,6 +14,7 @@ from theatrebench._plugins.specs import resolve
 from theatrebench._runs.evaluation import read_solution
 from theatrebench._runs.flattening import flattened
 from theatrebench._runs.instances import instance_model, select_one
+from theatrebench._runs.pictures import draw, require_picture
 
 _LOADS = {"case-planning": "theatrebench.problems.case_planning._table:loads"}
 
@@ -48,6 +50,13 @@ class Plans:
         else:
             write_file(file, pretty_json(solution))
 
+    def require_picture(self) -> None:
+        require_picture(self._problem)
+
+    def draw(self, solution: Any, file: str) -> None:
+        pictures.require_solution(solution, file)
+        pictures.write(draw(self._problem, *self._models(solution)), file)
+
     def _plan(self, solution: Any) -> Grid:
         if self._problem.table is None:
             return grid_of(flattened(solution))
@@ -63,5 +72,8 @@ class Plans:
         return self._grid(loads, solution) if loads else []
 
     def _grid(self, rows: Any, solution: Any) -> Grid:
+        return grid_of(resolve(rows)(*self._models(solution)))
+
+    def _models(self, solution: Any) -> tuple[Any, Any]:
         instance = instance_model(self._problem, self.member.content, self.member.name)
-        return grid_of(resolve(rows)(instance, read_solution(self._problem, solution, "solution")))
+        return instance, read_solution(self._problem, solution, "solution")

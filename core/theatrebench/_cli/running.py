@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from theatrebench._cli import pictures
 from theatrebench._cli.printing import record_text
 from theatrebench._input import options as _options
 from theatrebench._input.display import printable_lines, text_table
@@ -100,7 +101,15 @@ def _preview(planned: "Plan", shard: "Shard") -> None:
 @_options.plugin
 @click.option("-o", "--output", metavar="FILE", help="Write the solution: .json, .csv or .xlsx.")
 @_options.as_json
-def solve(instance: str, method: str, output: str | None, as_json: bool, **settings: Any) -> None:
+@pictures.option
+def solve(
+    instance: str,
+    method: str,
+    output: str | None,
+    picture: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
     """Run one method on one instance, and store nothing.
 
     INSTANCE is a file or suite/name.
@@ -109,6 +118,8 @@ def solve(instance: str, method: str, output: str | None, as_json: bool, **setti
     from theatrebench._twins.solve import solve
 
     plans = Plans(instance, settings["plugins"])
+    if picture is not None:
+        plans.require_picture()
     record = solve(plans.member, method, **settings)
     if as_json:
         click.echo(pretty_json(record), nl=False)
@@ -116,9 +127,10 @@ def solve(instance: str, method: str, output: str | None, as_json: bool, **setti
         click.echo(record_text(record) + plans.loads_text(record["solution"]), nl=False)
         click.echo(printable_lines(record["log"] + record["traceback"]), nl=False, err=True)
     if output is not None:
-        if record["solution"] is None:
-            raise click.ClickException(f"no solution was found, so {output} is not written")
+        pictures.require_solution(record["solution"], output)
         plans.write(record["solution"], output)
+    if picture is not None:
+        plans.draw(record["solution"], picture)
 
 
 COMMANDS = [run, solve]

@@ -6,7 +6,7 @@ from typing import Any
 
 from theatrebench._input.json_text import read_json, to_json
 from theatrebench._plugins.registry import Paths, Registry
-from theatrebench._plugins.specs import Evaluation
+from theatrebench._plugins.specs import Evaluation, Problem
 from theatrebench._runs.evaluation import evaluate, read_solution
 from theatrebench._runs.instances import instance_model, select_one
 
@@ -20,6 +20,11 @@ def load_instance(instance: Any, *, plugins: Paths = ()) -> Any:
 
 def check(instance: Any, solution: Any, *, plugins: Paths = ()) -> Evaluation:
     """Evaluate a solution. Each argument is a file, a dict or a model."""
+    return evaluate(*read_pair(instance, solution, plugins))
+
+
+def read_pair(instance: Any, solution: Any, plugins: Paths) -> tuple[Problem, Any, Any]:
+    """The problem, and the models of the two. Each is read once, since it may be a pipe."""
     registry = Registry.with_files(plugins)
     member = select_one(registry, instance)
     problem = registry.problem(member.problem).spec
@@ -27,4 +32,4 @@ def check(instance: Any, solution: Any, *, plugins: Paths = ()) -> Evaluation:
         parsed = read_solution(problem, read_json(solution), str(solution))
     else:
         parsed = read_solution(problem, json.loads(to_json(solution)), "solution")
-    return evaluate(problem, instance_model(problem, member.content, member.name), parsed)
+    return problem, instance_model(problem, member.content, member.name), parsed

@@ -7,10 +7,9 @@ from functools import partial
 from matplotlib.figure import Figure
 from sqlite_utils import Database
 
-from theatrebench._toolkit import file_name, shortened
+from theatrebench._toolkit import figures, file_name, shortened
 from theatrebench_leaderboard._plots.critical_difference import critical_difference
 from theatrebench_leaderboard._plots.curves import gap_over_time, performance_profile
-from theatrebench_leaderboard._plots.figures import new_figure, saved
 from theatrebench_leaderboard._plots.sweeps import draw_sweep, sweeps
 from theatrebench_leaderboard._scoring.scores import Scored
 
@@ -25,10 +24,10 @@ class Plot:
 def plots_of(scored: Scored, db: Database, formats: Sequence[str]) -> Iterator[Plot]:
     """`content` has the plot in each of the formats."""
     for name, title, draw in _drawings(scored, db):
-        with new_figure() as figure:
+        with figures.new_figure() as figure:
             draw(figure)
             figure.suptitle(shortened(scored.comparison.title, 90), fontsize=9)
-            content = {format: saved(figure, format) for format in formats}
+            content = {format: figures.saved(figure, format) for format in formats}
         yield Plot(name, title, content)
 
 

@@ -14,14 +14,15 @@ from theatrebench._toolkit import (
     Registry,
     count_of,
     describe,
+    figures,
     file_name,
     instance_model,
+    pictures,
     pretty_json,
     printable,
     resolve,
     solution_of,
 )
-from theatrebench_leaderboard._plots.figures import new_figure, saved
 from theatrebench_leaderboard._plots.gallery import plots_of
 from theatrebench_leaderboard._scoring.rows import Layout, Row, summary_rows
 from theatrebench_leaderboard._scoring.scores import Cell, Scored, is_record
@@ -242,13 +243,10 @@ class Site:
         (content,) = self._db.execute(sql, [page.instance.digest]).fetchone()
         try:
             instance = instance_model(entry.spec, content, page.instance.name)
-            with new_figure() as figure:
-                resolve(entry.spec.picture)(
-                    instance, resolve(entry.spec.solution).model_validate(solution), figure
-                )
-                return saved(figure, "svg")
+            parsed = resolve(entry.spec.solution).model_validate(solution)
+            return figures.saved(pictures.draw(entry.spec, instance, parsed), "svg")
         except Exception as error:
-            _log.warning("a picture of %s failed: %s", entry.spec.name, describe(error))
+            _log.warning("no picture of %s: %s", page.instance.name, describe(error))
             return None
 
 

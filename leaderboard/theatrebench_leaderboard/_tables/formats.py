@@ -3,10 +3,11 @@
 import json
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from theatrebench._toolkit import csv_text, printable, text_table
+from theatrebench._toolkit import csv_text, file_name, printable, text_table
 from theatrebench_leaderboard._tables.layout import Table, Text
 
 
@@ -90,36 +91,54 @@ def _latex_char(char: str) -> str:
     return f"{{[}}U+{ord(char):04X}{{]}}"
 
 
-def _latex_text(text: str) -> str:
+def latex_text(text: str) -> str:
     composed = unicodedata.normalize("NFC", printable(text))
     return "-{}-".join("".join(map(_latex_char, part)) for part in composed.split("--"))
 
 
-def latex(table: Table) -> str:
+def slug(text: str) -> str:
+    """For a label or a key, where only the plainest characters are safe."""
+    if not text.isascii():
+        return file_name(text)
+    return re.sub(r"[^a-z0-9.]+", "-", text.lower()).strip("-.")[:60]
+
+
+def _labels(tables: Sequence[Table]) -> Iterator[str]:
+    """Only tables that nothing else tells apart are numbered."""
+    seen: Counter[str] = Counter()
+    for table in tables:
+        kind = "-".join(filter(None, map(slug, table.kind)))
+        label = ":".join(filter(None, ["tab", table.subject, kind]))
+        seen[label] += 1
+        yield label if seen[label] == 1 else f"{label}+{seen[label]}"
+
+
+def latex(table: Table, label: str) -> str:
     def shown(cell: Text) -> str:
-        return f"\\textbf{{{_latex_text(cell.text)}}}" if cell.best else _latex_text(cell.text)
+        return f"\\textbf{{{latex_text(cell.text)}}}" if cell.best else latex_text(cell.text)
 
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\small\setlength{\tabcolsep}{4pt}",
-        f"\\caption{{{_latex_text(table.title)}}}",
+        f"\\caption{{{latex_text(table.title)}}}",
+        f"\\label{{{label}}}",
         f"\\begin{{tabular}}{{l{'r' * (len(table.header) - 1)}}}",
         r"\toprule",
-        " & ".join(map(_latex_text, table.header)) + r" \\",
+        " & ".join(map(latex_text, table.header)) + r" \\",
         r"\midrule",
         *(" & ".join(map(shown, row)) + r" \\" for row in table.rows),
         r"\bottomrule",
         r"\end{tabular}",
-        *(f"\\par\\smallskip{{\\footnotesize {_latex_text(remark)}}}" for remark in table.remarks),
+        *(f"\\par\\smallskip{{\\footnotesize {latex_text(remark)}}}" for remark in table.remarks),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
 
 
-RENDERERS: dict[str, Callable[[Table], str]] = {
-    "table": plain,
-    "markdown": markdown,
-    "latex": latex,
+RENDERERS: dict[str, Callable[[Sequence[Table]], Iterable[str]]] = {
+    "table": lambda tables: map(plain, tables),
+    "markdown": lambda tables: map(markdown, tables),
+    "latex": lambda tables: map(latex, tables, _labels(tables)),
 }
 
 

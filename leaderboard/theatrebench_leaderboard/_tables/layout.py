@@ -52,15 +52,26 @@ class Text:
 
 @dataclass
 class Table:
-    """The first column holds names, and the others figures."""
+    """The first column holds names, and the others figures.
+
+    `subject` and `kind` say which table it is, in terms that more runs do not change.
+    """
 
     title: str
     header: list[str]
     rows: list[list[Text]]
     remarks: list[str] = field(default_factory=list)
+    subject: str = ""
+    kind: Sequence[str] = ()
 
 
 def tables_of(scored: Scored, layout: Layout) -> Iterator[Table]:
+    for table in _tables(scored, layout):
+        kind = [layout.title, *table.kind]
+        yield replace(table, subject=scored.comparison.file_name, kind=kind)
+
+
+def _tables(scored: Scored, layout: Layout) -> Iterator[Table]:
     if layout.per_instance:
         yield from _instance_tables(scored, layout)
     elif layout.by:
@@ -117,7 +128,8 @@ def _instance_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
         header = ["instance", *map(name_of, rows[:width])]
         proved = key == "objective" and any(row["optimal"] for row in rows)
         legend = ["* proved optimal"] if proved else []
-        yield Table(_title(scored, layout, _heading(key)), header, body, [*legend, *noted])
+        title = _title(scored, layout, _heading(key))
+        yield Table(title, header, body, [*legend, *noted], kind=["instances", key])
 
 
 def _marked(cell: Text, row: Row, key: str) -> Text:
@@ -135,7 +147,8 @@ def _group_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
     if layout.statistics:
         for name, group in found:
             title = ". ".join(filter(None, [layout.title, name]))
-            yield from tables_of(group, replace(layout, by=(), title=title))
+            for table in _tables(group, replace(layout, by=(), title=title)):
+                yield replace(table, kind=[name, *table.kind])
         return
     overall = summary_rows(scored, layout)
     grouped = [summary_rows(group, layout) for _, group in found]
@@ -144,9 +157,8 @@ def _group_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
         columns = [figures(key, [row[key] for row in rows]) for rows in (*grouped, overall)]
         body = [[Text(name_of(row)), *cells] for row, *cells in zip(overall, *columns, strict=True)]
         header = ["method", *(name for name, _ in found), "all"]
-        yield Table(
-            _title(scored, layout, _heading(key)), header, body, remarks(scored, overall, layout)
-        )
+        title, noted = _title(scored, layout, _heading(key)), remarks(scored, overall, layout)
+        yield Table(title, header, body, noted, kind=["by", *layout.by, key])
 
 
 def statistics_table(scored: Scored, rows: list[Row]) -> Table:
@@ -161,7 +173,7 @@ def statistics_table(scored: Scored, rows: list[Row]) -> Table:
         f"Friedman test over all methods, p: {_p_value(rows[0]['friedman_p']).text}.",
         "95% bootstrap intervals of the mean gap; p of Wilcoxon tests with Holm's correction.",
     ]
-    return Table(_title(scored, Layout(), "statistics"), header, body, legend)
+    return Table(_title(scored, Layout(), "statistics"), header, body, legend, kind=["statistics"])
 
 
 def _p_value(p: float | str) -> Text:

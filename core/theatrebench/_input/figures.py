@@ -36,11 +36,28 @@ _UNDATED: dict[str, dict[str, None]] = {
 
 
 @contextmanager
-def new_figure() -> Iterator[Figure]:
-    """Draw and save inside the block, where the style holds."""
+def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        yield Figure(figsize=(7, 3.5), layout="constrained")
+        yield
+
+
+class _StyledFigure(Figure):
+    """It keeps its style when it is saved later, and a notebook shows it without pyplot."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with _styled():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        return saved(self, "png")
+
+
+@contextmanager
+def new_figure() -> Iterator[Figure]:
+    """Draw inside the block, where the style holds."""
+    with _styled():
+        yield _StyledFigure(figsize=(7, 3.5), layout="constrained")
 
 
 def saved(figure: Figure, format: str) -> bytes:

@@ -1,0 +1,48 @@
+"""A picture of one solution, without building a site."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from theatrebench._input.errors import InputError
+from theatrebench._input.json_text import parse_json
+from theatrebench._plugins.registry import Paths
+from theatrebench._runs.evaluation import evaluate
+from theatrebench._runs.pictures import draw
+from theatrebench._twins.check import read_pair
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Database = str | os.PathLike[str]
+
+
+def picture(
+    instance: Any = None,
+    solution: Any = None,
+    *,
+    run: str | None = None,
+    db: Database = "results.db",
+    plugins: Paths = (),
+) -> "Figure":
+    """A Matplotlib figure of a solution, given as to `check`, or of the stored run `run`."""
+    if run is not None and instance is None and solution is None:
+        instance, solution = _stored(run, db)
+    elif run is not None or instance is None:
+        raise InputError("give either an instance and its solution, or run= with a stored run's id")
+    if solution is None:
+        raise InputError("there is no solution to draw")
+    pair = read_pair(instance, solution, plugins)
+    return draw(*pair, evaluate(*pair).violations)
+
+
+def _stored(run: str, db: Database) -> tuple[Any, Any]:
+    # The database's libraries are slow to import, and most pictures need none.
+    from theatrebench._store.connection import reading
+    from theatrebench._twins.records import show
+
+    record = show(run, db)
+    with reading(db) as opened:
+        sql = "SELECT content FROM instances WHERE digest = ?"
+        (content,) = opened.execute(sql, [record["digest"]]).fetchone()
+    instance = parse_json(content, f"the instance of run {run}")
+    return {"name": record["instance"], **instance}, record["solution"]
