@@ -81,7 +81,8 @@ class _InstancePage:
         bounds = [run.bound for run in runs if run.bound is not None]
         place = (self.comparison, self.instance, path, bounds)
         if best := self.best():
-            return Found(*place, best[0], best[2].label, _solution_path(path))
+            beaten = any(is_record(cell, self.instance) for _, _, cell in self.entries)
+            return Found(*place, best[0], best[2].label, _solution_path(path), beaten)
         return Found(*place)
 
 

@@ -27,6 +27,7 @@ class Found(NamedTuple):
     objective: float | None = None
     holder: str = ""
     download: str = ""
+    is_record: bool = False
 
 
 class _Shipped(NamedTuple):
@@ -120,11 +121,11 @@ class RecordBook:
             record.page = ours.page
             claims += ours.bounds
         if ours is not None and ours.objective is not None:
-            if known is not None and same(ours.objective, known):
-                record.download = ours.download
-            elif known is None or ours.objective < known:
+            if known is None or ours.is_record:
                 record.value, record.holder = ours.objective, ours.holder
-                record.download, record.new = ours.download, known is not None
+                record.download, record.new = ours.download, ours.is_record
+            elif same(ours.objective, known):
+                record.download = ours.download
         if shipped and not record.download and shipped.name in self._solutions(shipped.suite):
             record.download = f"records/{table.anchor}/{file_name(name)}.solution.json"
             record.solution = self._solutions(shipped.suite)[shipped.name]
