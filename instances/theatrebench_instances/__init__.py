@@ -6,16 +6,16 @@ from theatrebench._toolkit import lazy_attributes as _lazy_attributes
 
 if TYPE_CHECKING:
     from theatrebench_instances._downloads import fetch
-    from theatrebench_instances._importers.cases import import_cases
-    from theatrebench_instances._importers.results import import_results
+    from theatrebench_instances._importers.cases.importing import import_cases
+    from theatrebench_instances._importers.results.importing import import_results
     from theatrebench_instances._record_keeping import update_best_known
 else:
     __getattr__ = _lazy_attributes(
         __name__,
         {
             "fetch": "_downloads",
-            "import_cases": "_importers.cases",
-            "import_results": "_importers.results",
+            "import_cases": "_importers.cases.importing",
+            "import_results": "_importers.results.importing",
             "update_best_known": "_record_keeping",
         },
     )

@@ -4,8 +4,21 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from theatrebench._toolkit import options as _options
+
+_UNITS = click.Choice(["seconds", "minutes", "hours"])
+
+
+def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [text for text in given if "=" not in text]:
+        raise click.BadParameter(f"write ROLE=NAME, not {malformed[0]!r}")
+    return {role.strip().lower(): name.strip() for role, name in (t.split("=", 1) for t in given)}
+
+
+def _columns(flag: str, name: str, text: str) -> Callable[[_options.F], _options.F]:
+    return click.option(flag, name, multiple=True, callback=_pairs, metavar="ROLE=NAME", help=text)
 
 
 def _table_options(command: _options.F) -> _options.F:
@@ -15,6 +28,7 @@ def _table_options(command: _options.F) -> _options.F:
             "--decimal", type=click.Choice(["point", "comma"]), help="Where it is unclear."
         ),
         click.option("--encoding", metavar="NAME", help="Of a CSV file, such as cp1250."),
+        click.option("--no-header", is_flag=True, help="Columns then go by number, from 1."),
         click.option("--sheet", metavar="NAME", help="Of a workbook with several."),
     ):
         command = option(command)
@@ -24,14 +38,16 @@ def _table_options(command: _options.F) -> _options.F:
 @click.command("import-results")
 @click.argument("file")
 @click.option("--suite", required=True, metavar="NAME", help="The suite that the results are on.")
+@_columns("--column", "columns", "The instance, method, objective or run, as in objective=Best.")
+@click.option("--method", metavar="NAME", help="For a table of one method's results.")
 @click.option("--failed-value", metavar="V", help="The value that stands for no solution.")
 @click.option("--source", metavar="TEXT", help="Where they are from.  [default: the file's name]")
 @_table_options
 @_options.db
 @_options.plugin
 def import_results(**options: Any) -> None:
-    """Import published results from CSV or Excel, marked as reported."""
-    from theatrebench_instances._importers.results import import_results
+    """Import published results from CSV, Excel, Markdown or LaTeX, marked as reported."""
+    from theatrebench_instances._importers.results.importing import import_results
 
     import_results(**options)
 
@@ -56,12 +72,6 @@ def fetch(suite: str, source: str | None) -> None:
     click.echo(f"{suite} is in {fetch(suite, source=source, progress=True)}")
 
 
-def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    if malformed := [text for text in given if "=" not in text]:
-        raise click.BadParameter(f"write ROLE=NAME, not {malformed[0]!r}")
-    return {role.strip().lower(): name.strip() for role, name in (t.split("=", 1) for t in given)}
-
-
 def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _options.F]:
     return click.option(
         flag,
@@ -81,27 +91,28 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _opt
 @click.option("--blocks", metavar="FILE", help="A table of blocks, instead of rooms and days.")
 @click.option("--week", metavar="DATE", help="From a dated log, plan the week with this day.")
 @click.option("--start", metavar="DATE", help="The date of day 1.")
+@_columns("--column", "columns", "Such as duration=Booked.")
+@_columns("--block-column", "block_columns", "The same, for blocks.")
+@click.option("--unit", type=_UNITS, help="Of the durations, if their heading names none.")
+@click.option("--blocks-unit", type=_UNITS, help="The same, for blocks.")
 @click.option(
-    "--column",
-    "columns",
+    "--elective",
     multiple=True,
-    callback=_pairs,
-    metavar="ROLE=NAME",
-    help="Such as duration=Booked.",
+    metavar="VALUE",
+    help="What the emergency column holds for a case to plan. Repeatable.",
 )
-@click.option(
-    "--block-column",
-    "block_columns",
-    multiple=True,
-    callback=_pairs,
-    metavar="ROLE=NAME",
-    help="The same, for blocks.",
-)
-@_amount("--capacity", 480, "Minutes of a room on a day.")
+@_amount("--capacity", 480, "Minutes of a room on a day, or of a block without a length.")
 @_amount("--day-cost", 100, "For each day that a case waits.")
 @_amount("--postpone-cost", 1000, "For leaving a case out, on top of its wait.")
 @_amount("--other-specialty-cost", 100, "For a case in another specialty's block.")
 @_amount("--overtime-cost", 500, "For an hour of overtime.")
+@click.option(
+    "--max-overtime",
+    default="120",
+    show_default=True,
+    metavar="X|none",
+    help="Minutes of a block's overtime, beyond which it is dearer than any wait.",
+)
 @_amount("--idle-cost", 0, "For an idle hour.")
 @_amount("--emergency-mean", 0, "Mean minutes of emergencies in a block, instead of the log's.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Where it is unclear.")
@@ -109,8 +120,10 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _opt
 @_table_options
 def import_cases(**options: Any) -> None:
     """Turn a waiting list or a case log, in CSV or Excel, into a case-planning instance."""
-    from theatrebench_instances._importers.cases import import_cases
+    from theatrebench_instances._importers.cases.importing import import_cases
 
+    if click.get_current_context().get_parameter_source("capacity") is ParameterSource.DEFAULT:
+        del options["capacity"]
     import_cases(**options)
     click.echo(f"Wrote {options['output']}")
 

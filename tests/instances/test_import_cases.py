@@ -7,7 +7,7 @@ import pytest
 
 from support import cli, cli_json, outside_data, write
 from theatrebench_instances import import_cases
-from theatrebench_instances._importers.dates import readings
+from theatrebench_instances._importers.tables.dates import readings
 
 CLEAN = """\
 id,duration,specialty,release,deadline
@@ -92,7 +92,7 @@ def test_date_spellings(text):
             "the duration could be 'Booked time' or 'Actual time'",
             "--column duration=bookedtime",
         ),
-        ("Dauer,Fach\n60,Augen\n", "no column looks like the duration", "--column duration=Dauer"),
+        ("Tid,Fag\n60,Øye\n", "no column looks like the duration", "--column duration=Tid"),
         (
             "id,duration\na,60\n\nb,-5\n",
             "line 4: duration: '-5' is not a duration",

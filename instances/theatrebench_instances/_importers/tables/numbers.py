@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from theatrebench import InputError
-from theatrebench_instances._importers.tables import Table
+from theatrebench_instances._importers.tables.table import Table
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -53,9 +53,23 @@ class Numbers:
         # A file that separates with commas is from where the point is the decimal mark.
         mark = self._shown or ("." if self._table.delimiter == "," and "." in cell else None)
         if mark is None:
-            line = next((row.line for row in self._table.rows if cell in row.cells), "?")
+            line = min((self._table.lines[r] for r in self._rows_with(cell)), default="?")
             raise InputError(
                 f"{self._table.path}: line {line}: {cell!r} could be {min(values):g} or "
                 f"{max(values):g}; say which with --decimal point or --decimal comma"
             )
         return readings[mark] or 0.0
+
+    def _rows_with(self, text: str) -> Iterator[int]:
+        for cells in self._table.cells.values():
+            yield from (row for row, cell in enumerate(cells) if text in str(cell))
+
+
+def roughly(cell: Any) -> float:
+    """For judging a column before it is read. Where the decimal mark is unclear, it groups."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    values = [value for mark in ".," if (value := _read(_bare(str(cell)), mark)) is not None]
+    if not values:
+        raise ValueError(f"{str(cell)!r} is not a number")
+    return max(values)

@@ -1,7 +1,7 @@
 """The days that are planned, with their blocks and their emergencies."""
 
 import logging
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,7 +9,10 @@ from typing import Any
 
 from theatrebench import InputError
 from theatrebench._toolkit import count_of
-from theatrebench_instances._importers.records import BlockRecord, CaseRecord, Day
+from theatrebench_instances._importers.cases.log import Log, monday_of
+from theatrebench_instances._importers.cases.records import BlockRecord, Day, Weekday
+
+NO_START = "the table holds dates; say which is day 1 with --start DATE"
 
 _log = logging.getLogger("theatrebench")
 
@@ -32,8 +35,11 @@ class Calendar:
     def number(self, day: Day) -> int:
         if isinstance(day, int):
             return day
+        if isinstance(day, Weekday):
+            after = day.day - (self.start.weekday() if self.start else 0)
+            return 1 + (after % 7 if day.week is None else after + 7 * day.week)
         if self.start is None:
-            raise InputError("the table holds dates; say which is day 1 with --start DATE")
+            raise InputError(NO_START)
         return (day - self.start).days + 1
 
 
@@ -57,22 +63,14 @@ def blocks_of(records: Sequence[BlockRecord], calendar: Calendar, one_week: bool
     return kept
 
 
-def monday_of(day: date) -> date:
-    return day - timedelta(days=day.weekday())
-
-
 def emergencies_by_block(
-    blocks: Sequence[Block], log: Sequence[CaseRecord], week: date
+    blocks: Sequence[Block], log: Log, week: date
 ) -> dict[str, dict[str, Any]]:
     """A block's share of its weekday's emergency minutes, in each of the log's other weeks."""
-    minutes: Counter[date] = Counter()
-    for record in log:
-        if record.emergency and record.date and monday_of(record.date) != week:
-            minutes[record.date] += record.minutes
+    minutes, dated = log.emergency_minutes, log.days
     if not minutes:
         _log.warning("the other weeks hold no emergencies, so the blocks have none")
         return {}
-    dated = [record.date for record in log if record.date]
     # A week without a single case is a gap in the log, and a day outside it is unknown.
     weeks, first, last = sorted({monday_of(day) for day in dated} - {week}), min(dated), max(dated)
     capacity: dict[int, float] = defaultdict(float)

@@ -1,0 +1,178 @@
+"""Giving columns their roles. One is chosen only if its heading and its values agree."""
+
+import logging
+from collections.abc import Collection, Mapping
+
+from theatrebench._toolkit import suggestion
+from theatrebench_instances._importers.cases import durations, emergencies
+from theatrebench_instances._importers.cases.roles import KIND_OF_SURGERY, Roles
+from theatrebench_instances._importers.tables.cells import attempted, key_of, text_of
+from theatrebench_instances._importers.tables.numbers import roughly
+from theatrebench_instances._importers.tables.questions import Questions
+from theatrebench_instances._importers.tables.table import Table
+
+_log = logging.getLogger("theatrebench")
+# Hours rounded to one decimal are this many minutes out.
+_ROUNDING = 3
+
+
+class Columns:
+    """An empty name in `given` leaves that role without a column."""
+
+    def __init__(
+        self, table: Table, roles: Roles, given: Mapping[str, str], flag: str, questions: Questions
+    ) -> None:
+        self.table, self.flag, self.given = table, flag, given
+        self.chosen: dict[str, int] = {}
+        self._roles, self._questions = roles, questions
+        self._asked: set[str] = set()
+        self._doubts: dict[str, dict[int, str]] = {role: {} for role in roles}
+        for role, name in given.items():
+            if role not in roles:
+                questions.ask(f"{flag}: unknown role {role!r}; {suggestion(role, roles)}")
+            elif name != "":
+                self._asked.add(role)
+                with questions.gathering():
+                    self.chosen[role] = table.find(str(name), flag)
+
+    def choose(self, *roles: str) -> None:
+        for role in roles:
+            if role not in self.given:
+                self._take(role, self._candidates(role))
+
+    def choose_length(self) -> None:
+        """A duration, hours and minutes, or else a start and an end."""
+        timed = self.given.get("start") or self.given.get("end")
+        if "duration" not in self.given and not timed:
+            self._take("duration", self._without_hours(self._candidates("duration")))
+        if not self.settled("duration"):
+            both = all(self.settled(role) or self._candidates(role) for role in ("start", "end"))
+            self.choose(*("start", "end") * both)
+
+    def choose_emergency(self, elective: Collection[str]) -> None:
+        holding = [i for i in self._free() if emergencies.holds(self.table.sample(i), elective)]
+        if "emergency" not in self.given:
+            usual = self._candidates("emergency")
+            self._take("emergency", [i for i in usual if i in holding] or usual or holding)
+        if elective and not self.settled("emergency"):
+            self.require("emergency")
+
+    def match_specialty(self, other: "Columns") -> None:
+        """A column such as Type is the specialty if the other table has the same values."""
+        pairs = [
+            (mine, theirs)
+            for mine in self._possible_specialties()
+            for theirs in other._possible_specialties()
+            if (set(map(key_of, self.table.sample(mine))) - {""})
+            & set(map(key_of, other.table.sample(theirs)))
+        ]
+        if len(pairs) == 1:
+            self.chosen["specialty"], other.chosen["specialty"] = pairs[0]
+
+    def settled(self, role: str) -> bool:
+        """Whether it has a column, or a question of its own."""
+        return role in self.chosen or role in self._asked
+
+    def has_length(self) -> bool:
+        return self.settled("duration") or (self.settled("start") and self.settled("end"))
+
+    def is_certain(self, role: str) -> bool:
+        heading = self.table.header[self.chosen[role]]
+        return role in self.given or self._roles[role][0].matches(heading)
+
+    def require(self, role: str, otherwise: str = "") -> None:
+        if self.settled(role):
+            return
+        table = self.table
+        doubts = "".join(f" ({table.name(i)} {doubt})" for i, doubt in self._doubts[role].items())
+        names = [
+            table.header[index] or f"{index + 1} ({text_of(table.sample(index)[0])})"
+            for index in table.columns
+        ]
+        self._questions.ask(
+            f"{table.path}: no column looks like the {role}{doubts}; name it with {self.flag} "
+            f"{role}={'NAME' if table.headed else 'NUMBER'}{otherwise}. "
+            f"The columns are {', '.join(names)}"
+        )
+
+    def announce(self) -> None:
+        table, used = self.table, self.chosen.values()
+        described = [f"{r} = {table.name(self.chosen[r])}" for r in self._roles if r in self.chosen]
+        doubts = {i: doubt for found in self._doubts.values() for i, doubt in found.items()}
+        unused = [
+            table.header[index] + (f" ({doubts[index]})" if index in doubts else "")
+            for index in table.columns
+            if table.header[index] and index not in used
+        ]
+        parts = [", ".join(described), f"unused: {', '.join(unused)}" if unused else ""]
+        if any(parts):
+            _log.info("%s: %s", table.path, "; ".join(filter(None, parts)))
+
+    def _free(self, role: str = "") -> list[int]:
+        # A start also tells the date.
+        sharing = ("start", "date") if role in ("start", "date") else ()
+        taken = [index for other, index in self.chosen.items() if other not in sharing]
+        return [index for index in self.table.columns if index not in taken]
+
+    def _candidates(self, role: str) -> list[int]:
+        table = self.table
+        for usual in self._roles[role]:
+            doubts = {
+                index: usual.doubt(table.header[index], table.sample(index))
+                for index in self._free(role)
+                if usual.matches(table.header[index])
+                or any(usual.matches(layer[index]) for layer in table.layers[1:])
+            }
+            if usual.doubt is not emergencies.doubt_about_any_column:
+                self._doubts[role] |= {index: doubt for index, doubt in doubts.items() if doubt}
+            if fitting := [index for index, doubt in doubts.items() if not doubt]:
+                return fitting
+        if role == "date" and "start" in self.chosen:
+            start = self.chosen["start"]
+            return [] if self._roles[role][-1].doubt("", table.sample(start)) else [start]
+        return []
+
+    def _take(self, role: str, fitting: list[int]) -> None:
+        if role == "date" and self.chosen.get("start") in fitting:
+            fitting = [self.chosen["start"]]
+        if len(fitting) == 1:
+            self.chosen[role] = fitting[0]
+        elif fitting:
+            self._asked.add(role)
+            names = " or ".join(repr(self.table.name(index)) for index in fitting)
+            self._questions.ask(
+                f"{self.table.path}: the {role} could be {names}; "
+                f"say which with {self.flag} {role}=NAME"
+            )
+
+    def _without_hours(self, fitting: list[int]) -> list[int]:
+        """Hours beside minutes are a part of the duration, or the same again, or a rival."""
+        header = self.table.header
+        subjects = {"", *(durations.without_unit(header[index]) for index in fitting)}
+        hours, minutes = (
+            [
+                index
+                for index in self._free()
+                if durations.unit_of(header[index]) == unit
+                and durations.without_unit(header[index]) in subjects
+            ]
+            for unit in ("hours", "minutes")
+        )
+        if "hours" in self.given or len(hours) != 1 or len(minutes) != 1:
+            return fitting
+        pairs = [
+            (sum(attempted(roughly, [h])), sum(attempted(roughly, [m])))
+            for h, m in zip(self.table.sample(*hours), self.table.sample(*minutes), strict=True)
+        ]
+        others = [index for index in fitting if index not in hours + minutes]
+        if all(abs(60 * h - m) <= _ROUNDING or h == m // 60 > 0 for h, m in pairs if h):
+            return [*others, *minutes]
+        if others or sum(h % 1 == 0 and m < 60 for h, m in pairs) < 0.6 * len(pairs):
+            return sorted([*others, *hours, *minutes])
+        self.chosen["hours"] = hours[0]
+        return minutes
+
+    def _possible_specialties(self) -> list[int]:
+        if "specialty" in self.given or self.settled("specialty"):
+            return [self.chosen["specialty"]] if "specialty" in self.chosen else []
+        return [i for i in self._free() if KIND_OF_SURGERY.matches(self.table.header[i])]

@@ -1,0 +1,101 @@
+"""The lines of a text file, one at a time, in whatever encoding and with whatever delimiter."""
+
+import codecs
+import csv
+import io
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from theatrebench import InputError
+from theatrebench._toolkit import unicode_encoding
+from theatrebench_instances._importers.tables import markup
+from theatrebench_instances._importers.tables.cells import Line, Sheet
+
+_log = logging.getLogger("theatrebench")
+# In order of preference, since a comma may also be a decimal mark.
+_DELIMITERS = "\t;|,"
+_SAMPLE_LINES = 200
+
+
+def text_sheet(path: Path, content: bytes, encoding: str | None) -> Sheet:
+    stream = _stream(content, _encoding(path, content, encoding))
+    texts = (text.lstrip("\ufeff").rstrip("\0\x1a") for text in stream)
+    first = list(islice(texts, _SAMPLE_LINES))
+    sample = "".join(first)[:100_000]
+    if declared := re.match(r'"?sep=(.)"?.*', sample, re.IGNORECASE):
+        return Sheet(_lines(path, chain(["\n"], first[1:], texts), declared[1]), declared[1])
+    for sign, rows in (
+        (markup.MARKDOWN_RULE, markup.markdown_rows),
+        (markup.LATEX_ROW, markup.latex_rows),
+    ):
+        if any(sign.match(text[:2000].rstrip("\n")) for text in first):
+            return Sheet((Line(*row) for row in rows(chain(first, texts))), "|")
+    delimiter = max(_DELIMITERS, key=lambda candidate: _rows_split_by(sample, candidate))
+    return Sheet(_lines(path, chain(first, texts), delimiter), delimiter)
+
+
+def _stream(content: bytes, encoding: str) -> io.TextIOWrapper:
+    name = codecs.lookup(encoding).name
+    if name in ("utf-16", "utf-32") and unicode_encoding(content) != name:
+        name += "-le"
+    return io.TextIOWrapper(io.BytesIO(content), name)
+
+
+def _encoding(path: Path, content: bytes, given: str | None) -> str:
+    encoding = given or unicode_encoding(content)
+    try:
+        if not given and encoding == "utf-8" and not _decodes(path, content, encoding):
+            _log.warning(
+                "%s is not UTF-8, so it is read as Windows-1252; --encoding names another", path
+            )
+            encoding = "cp1252"
+        if not _decodes(path, content, encoding):
+            # Only decoding it whole tells the place.
+            content.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {given!r}; examples are cp1250 and mac-roman") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line}: byte 0x{error.object[error.start]:02x} cannot be decoded; "
+            "name the file's encoding with --encoding, or save it as UTF-8"
+        ) from None
+    return encoding
+
+
+def _decodes(path: Path, content: bytes, encoding: str) -> bool:
+    stream = _stream(content, encoding)
+    try:
+        while text := stream.read(2**20):
+            if "\0" in text.rstrip("\0"):
+                raise InputError(f"{path}: is neither CSV text nor an Excel workbook")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _lines(path: Path, texts: Iterable[str], delimiter: str) -> Iterator[Line]:
+    reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
+    first = 1
+    try:
+        for cells in reader:
+            if reader.line_num > first and _swallows_rows(cells, delimiter):
+                raise csv.Error("a quotation mark is not closed")
+            yield Line(first, cells)
+            first = reader.line_num + 1
+    except csv.Error as error:
+        cause = "a quotation mark is not closed" if "field limit" in str(error) else error
+        raise InputError(f"{path}: line {first}: {cause}") from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """A cell may span lines, but not hold a whole row's worth of delimiters in one of them."""
+    later_lines = [line for cell in cells for line in cell.split("\n")[1:]]
+    return any(line.count(delimiter) >= max(1, len(cells) - 1) for line in later_lines)
+
+
+def _rows_split_by(sample: str, delimiter: str) -> int:
+    return sum(len(row) > 1 for row in csv.reader(io.StringIO(sample), delimiter=delimiter))
