@@ -17,6 +17,7 @@ _log = logging.getLogger("theatrebench")
 _BEYOND_CHANCE = 4
 # How many subtotals back a larger total may reach, besides to the first row.
 _REACH = 400
+_CODE = re.compile(r"[^\s\d]*\d\S*")
 _OPTIONAL = ("release", "deadline", "emergency")
 
 
@@ -80,7 +81,7 @@ class _Rows:
 
     def _has_code(self, row: int) -> bool:
         name = self._names[row]
-        return is_value(name) or bool(re.fullmatch(r"\S*\d\S*", text_of(name)))
+        return bool(_CODE.fullmatch(text_of(name))) or is_value(name)
 
     def _has_id(self, row: int) -> bool:
         return "id" in self._chosen and self._has_code(row)

@@ -21,6 +21,7 @@ _SIGNS = "*∗⋆★†‡§¶#⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈ↑↓▲�
 _AFTERWORD = re.compile(
     rf"(?<=[\d{_SIGNS}])(?:(?:±|\+/?[-−]|\\pm).*|\([^()]*\)|\[[^\[\]]*\]|\\d?dag(?:ger)?|[a-d])$"
 )
+_MARK = re.compile(rf"[\\<`$_^{{±(\[+{_SIGNS.strip()}]|[a-d]$")
 _LATEX_RULES = re.compile(
     r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace)(?:\[.*?\])?"
     r"|\\(?:cline|cmidrule)(?:\(.*?\))?\{.*?\}|\\(?:row|cell)color(?:\[.*?\])?\{.*?\}"
@@ -31,6 +32,8 @@ _LATEX_ROWS = re.compile(r"\\multirow(?:\[.\])?\{.*?\}\{.*?\}\{(.*)\}")
 
 def plain(text: str) -> str:
     """Without bold, italics and escapes."""
+    if not _MARK.search(text):
+        return text.strip()
     for pattern in _EMPHASIS * 2:
         text = pattern.sub(r"\g<text>", text)
     return re.sub(r"\\([_%&#*|])", r"\1", text).strip()
@@ -38,7 +41,7 @@ def plain(text: str) -> str:
 
 def bare_figure(text: str) -> str:
     """3900 from 3900*, **3900**, 3900 ± 12 or 3900 (2.1%)."""
-    if text.isdecimal():
+    if not _MARK.search(text):
         return text
     text = plain(_SUPERSCRIPT.sub("", text).replace("\\,", "").replace("{,}", ","))
     return _AFTERWORD.sub("", text.strip(_SIGNS)).strip(_SIGNS) or text
