@@ -119,3 +119,43 @@ def test_large_databases(benchmark):
         return figures | {"report_growth": figures["report_100k_s"] / figures["report_10k_s"]}
 
     record(benchmark, work)
+
+
+WORKING_LOOP = """
+import json, statistics, sys, time, theatrebench
+instance = theatrebench.load_instance(sys.argv[1])
+
+def trivial(instance, run):
+    return {"assignment": {case.id: next(iter(case.costs)) for case in instance.cases}}
+
+def caller(instance, run):
+    started = time.perf_counter()
+    plan = run.call("mine")
+    run.note(ms=1000 * (time.perf_counter() - started))
+    return plan
+
+def milliseconds(*arguments, **options):
+    started = time.perf_counter()
+    assert theatrebench.solve(*arguments, **options)["status"] == "feasible"
+    return 1000 * (time.perf_counter() - started)
+
+def median(measure):
+    return statistics.median(measure() for _ in range(60))
+
+plugins = {"plugins": ["mine.py"]}
+first, again = milliseconds(instance, trivial), median(lambda: milliseconds(instance, trivial))
+print(json.dumps({
+    "first_ms": first,
+    "repeated_ms": again,
+    "ratio": first / again,
+    "repeated_from_files_ms": median(lambda: milliseconds(sys.argv[1], "mine", **plugins)),
+    "call_ms": median(lambda: theatrebench.solve(instance, caller, **plugins)["notes"]["ms"]),
+}))
+"""
+
+
+def test_the_working_loop(benchmark):
+    """Repeated calls of `solve`, and all that `run.call` takes around a trivial method."""
+    plugin_with("mine.py", "return plan")
+    command = [sys.executable, "-c", WORKING_LOOP, TINY]
+    record(benchmark, lambda: json.loads(subprocess.check_output(command)))

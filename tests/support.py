@@ -39,7 +39,7 @@ def outside_data(path):
 def cli(*arguments, status=0):
     """Call the command in this process, which is quicker. Its runs are real processes."""
     result = CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
-    assert result.exit_code == status, result.output
+    assert result.exit_code in (status if isinstance(status, tuple) else [status]), result.output
     return result
 
 
@@ -165,21 +165,24 @@ def output_of(*arguments, status=0, **options):
     return output
 
 
-def fill_database(results, path="results.db", time_limit=10.0, suite="suite", tags=None):
+def fill_database(
+    results, path="results.db", time_limit=10.0, suite="suite", tags=None, maximise=False
+):
     """Store made-up runs: {method: {instance: an objective, an Outcome's fields, or a list}}."""
     from theatrebench._input.json_text import digest_of
     from theatrebench._runs.grid import Grid
     from theatrebench._runs.instances import Member
-    from theatrebench._runs.task import Limits, Outcome, Task, Variant
+    from theatrebench._runs.task import Evaluator, Limits, Outcome, Task, Variant
     from theatrebench._runs.tolerances import status_of
     from theatrebench._store.connection import writing
     from theatrebench._store.writer import Writer
 
     limits, source = Limits(time_limit, 4096, 1), {"name": "made-up"}
+    evaluator = Evaluator("made-up", "e", maximise=maximise)
     with writing(path) as db:
-        writer = Writer(db)
+        writer, ended = Writer(db), []
         for method, by_instance in results.items():
-            variant = Variant("made-up", method, {}, {}, "c", "c", {}, "", "", source, source)
+            variant = Variant("made-up", method, {}, {}, "c", "c", {}, "", "", [source], evaluator)
             members = [
                 Member("made-up", suite, name, digest_of(name), (tags or {}).get(name, {}), "{}")
                 for name in by_instance
@@ -190,8 +193,9 @@ def fill_database(results, path="results.db", time_limit=10.0, suite="suite", ta
                     given = run if isinstance(run, dict) else {"objective": run}
                     outcome = Outcome(**{"exit": "finished", "seconds": 1.0} | given)
                     outcome.machine = outcome.machine or {"cpu": "cpu", "enforced": {}}
-                    outcome.status = status_of(outcome.objective, outcome.bound, 0)
+                    outcome.status = status_of(outcome.objective, outcome.bound, 0, evaluator.sign)
                     if outcome.objective is not None:
                         outcome.solution = "{}"
                         outcome.trajectory = outcome.trajectory or [[0.0, outcome.objective]]
-                    writer.add_outcome(Task(member, variant, seed, limits), outcome)
+                    ended.append((Task(member, variant, seed, limits), outcome))
+        writer.add_outcomes(ended)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from theatrebench._twins.catalogue import installed
     from theatrebench._twins.check import check, load_instance
     from theatrebench._twins.conformance import assert_conforms, conformance
+    from theatrebench._twins.forget import forget
     from theatrebench._twins.generate import generate
     from theatrebench._twins.picture import picture
     from theatrebench._twins.records import export, results, show
@@ -45,6 +46,7 @@ __all__ = [
     "conformance",
     "export",
     "export_solutions",
+    "forget",
     "generate",
     "hookimpl",
     "installed",
@@ -68,6 +70,7 @@ _LAZY = {
     "conformance": "_twins.conformance",
     "export": "_twins.records",
     "export_solutions": "_twins.solutions",
+    "forget": "_twins.forget",
     "generate": "_twins.generate",
     "installed": "_twins.catalogue",
     "load_instance": "_twins.check",

@@ -6,6 +6,7 @@ It is private, and changes with them. Names that are slow to import are loaded o
 from typing import TYPE_CHECKING
 
 from theatrebench._input import options
+from theatrebench._input.arguments import WrongCall, listed, twin
 from theatrebench._input.display import count_of, csv_text, printable, shortened, text_table
 from theatrebench._input.errors import describe, suggestion, unknown
 from theatrebench._input.files import (
@@ -17,14 +18,14 @@ from theatrebench._input.files import (
     write_file,
 )
 from theatrebench._input.json_text import pretty_json
-from theatrebench._input.params import expand, label_of, parse_choice
+from theatrebench._input.params import expand, label_of, parse_choice, split_version
 from theatrebench._input.units import format_megabytes, parse_megabytes, parse_seconds
 from theatrebench._lazy import lazy_attributes
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._plugins.specs import resolve
 from theatrebench._runs import pictures
 from theatrebench._runs.shipped import shipped_solutions, shipped_values
-from theatrebench._runs.tolerances import contradicts
+from theatrebench._runs.tolerances import best_of, contradicts, is_starved, same
 from theatrebench.problems._drawing import BLACK, BLUE, COLOURS, GREY, YELLOW
 
 if TYPE_CHECKING:
@@ -33,9 +34,13 @@ if TYPE_CHECKING:
     from theatrebench._runner.shared.machine import UNENFORCED
     from theatrebench._runs.instances import instance_model, suite_members
     from theatrebench._store import queries
-    from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
+    from theatrebench._store.connection import DEFAULT_PATH, reading, snapshot, transaction, writing
+    from theatrebench._store.records import records
+    from theatrebench._store.standing import Placed, Standing
+    from theatrebench._store.versions import is_named, newest
     from theatrebench._store.writer import put
     from theatrebench._twins.solutions import best_runs, solution_of
+    from theatrebench._twins.today import today
 
 __all__ = [
     "BLACK",
@@ -47,7 +52,11 @@ __all__ = [
     "UNENFORCED",
     "YELLOW",
     "Paths",
+    "Placed",
     "Registry",
+    "Standing",
+    "WrongCall",
+    "best_of",
     "best_runs",
     "contradicts",
     "count_of",
@@ -59,8 +68,12 @@ __all__ = [
     "file_name",
     "format_megabytes",
     "instance_model",
+    "is_named",
+    "is_starved",
     "label_of",
     "lazy_attributes",
+    "listed",
+    "newest",
     "options",
     "parse_choice",
     "parse_megabytes",
@@ -72,15 +85,21 @@ __all__ = [
     "queries",
     "read_bytes",
     "reading",
+    "records",
     "resolve",
+    "same",
     "shipped_solutions",
     "shipped_values",
     "shortened",
+    "snapshot",
     "solution_of",
+    "split_version",
     "suggestion",
     "suite_members",
     "text_table",
+    "today",
     "transaction",
+    "twin",
     "unicode_encoding",
     "unknown",
     "validate",
@@ -89,6 +108,13 @@ __all__ = [
 ]
 
 _LAZY = {
+    "snapshot": "_store.connection",
+    "records": "_store.records",
+    "is_named": "_store.versions",
+    "newest": "_store.versions",
+    "Standing": "_store.standing",
+    "Placed": "_store.standing",
+    "today": "_twins.today",
     "best_runs": "_twins.solutions",
     "solution_of": "_twins.solutions",
     "suite_members": "_runs.instances",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from theatrebench import InputError
-from theatrebench._toolkit import MAX_BYTES, read_bytes, unknown
+from theatrebench._toolkit import MAX_BYTES, read_bytes, twin, unknown
 
 _IHTC = "https://ihtc2024.github.io/assets/files/"
 IHTC_CREDIT = (
@@ -65,6 +65,7 @@ def files_of(suite: str) -> list[Path]:
     return sorted(_folder(suite).glob("*.json"))
 
 
+@twin
 def fetch(
     suite: str, *, source: str | os.PathLike[str] | None = None, progress: bool = False
 ) -> Path:

@@ -8,30 +8,30 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sqlite_utils import Database
-
 from theatrebench import InputError, verify
 from theatrebench._toolkit import (
     Registry,
+    Standing,
     best_runs,
     contradicts,
     count_of,
     queries,
-    reading,
+    same,
     solution_of,
     suite_members,
+    today,
+    twin,
 )
+from theatrebench._toolkit import records as stored_records
 from theatrebench_instances import _best_known
 from theatrebench_instances._best_known import FIELDS, FOLDER, Row
 
 Record = Mapping[str, Any]
 
-# Two plans of one cost may sum their terms in different orders.
-_ROUNDING = 1e-9
-
 _log = logging.getLogger("theatrebench")
 
 
+@twin
 def update_best_known(db: str | os.PathLike[str], out: str | os.PathLike[str]) -> dict[str, int]:
     """Write the shipped values and solutions, improved by a database's runs.
 
@@ -39,8 +39,8 @@ def update_best_known(db: str | os.PathLike[str], out: str | os.PathLike[str]) -
     """
     if faults := verify(db).faults:
         raise InputError(f"{db}: {faults[0]}")
-    with reading(db) as opened:
-        records = list(queries.records(opened, *queries.within(None)))
+    with today(db, Registry.with_files(), slow=True) as standing:
+        records = list(stored_records(standing, *queries.within(None)))
         places = _places({record["suite"] for record in records})
         found: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
         for record in records:
@@ -49,7 +49,7 @@ def update_best_known(db: str | os.PathLike[str], out: str | os.PathLike[str]) -
                 found[suite][instance].append(record)
         if strangers := sum(record["digest"] not in places for record in records):
             _log.info("left out: %s on no built-in suite", count_of(strangers, "run"))
-        return {suite: _update(suite, Path(out), runs, opened) for suite, runs in found.items()}
+        return {suite: _update(suite, Path(out), runs, standing) for suite, runs in found.items()}
 
 
 def _places(stored: set[str]) -> dict[str, tuple[str, str]]:
@@ -67,7 +67,7 @@ def _places(stored: set[str]) -> dict[str, tuple[str, str]]:
     return places
 
 
-def _update(suite: str, out: Path, runs: Mapping[str, Sequence[Record]], db: Database) -> int:
+def _update(suite: str, out: Path, runs: Mapping[str, Sequence[Record]], standing: Standing) -> int:
     start = out if _best_known.read(suite, out) else FOLDER
     rows, solutions = _best_known.read(suite, start), _best_known.read_solutions(suite, start)
     changed = 0
@@ -77,9 +77,9 @@ def _update(suite: str, out: Path, runs: Mapping[str, Sequence[Record]], db: Dat
             rows[name] = dict.fromkeys(FIELDS) | {"instance": name, "digest": digest}
             solutions.pop(name, None)
         row, before = rows[name], (dict(rows[name]), solutions.get(name))
-        best = best_runs(records).get(digest)
+        best = best_runs(standing, records).get(digest)
         if best is not None and _take(row, best, has_solution=name in solutions):
-            solutions[name] = solution_of(db, best["id"])
+            solutions[name] = solution_of(standing.db, best["id"])
         row["bound"] = _best_bound(row, (record["bound"] for record in records))
         changed += (row, solutions.get(name)) != before
     rows = {n: r for n, r in rows.items() if r["objective"] is not None or r["bound"] is not None}
@@ -94,7 +94,7 @@ def _update(suite: str, out: Path, runs: Mapping[str, Sequence[Record]], db: Dat
 def _take(row: Row, run: Record, has_solution: bool) -> bool:
     """Put a run's result into the row, if its solution is the one to keep."""
     value, objective = row["objective"], run["objective"]
-    if value is not None and math.isclose(objective, value, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
+    if value is not None and same(objective, value):
         # A published value that we only match stays its publisher's.
         if not has_solution and _best_known.is_ours(row):
             row |= {"objective": min(objective, value), "source": run["method"]}

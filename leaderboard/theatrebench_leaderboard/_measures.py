@@ -1,7 +1,12 @@
-"""The measures of one run, and ranks. docs/scores.md defines each."""
+"""The measures of one run, and ranks. docs/scores.md defines each.
+
+`sign` is 1 for a problem that minimises and -1 for one that maximises.
+"""
 
 import math
 from collections.abc import Sequence
+
+from theatrebench._toolkit import same
 
 NO_SOLUTION_GAP = 100.0
 TIME_SHIFT = 1.0
@@ -10,35 +15,33 @@ _ROUNDING = 1e-9
 _ZERO = 1e-6
 
 
-def same(first: float, second: float) -> bool:
-    return math.isclose(first, second, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
-
-
-def gap(objective: float, best: float) -> float:
-    """Percent above the best. Above a best of zero, any miss is as bad as no solution."""
+def gap(objective: float, best: float, sign: int = 1) -> float:
+    """Percent worse than the best. From a best of zero, any miss is as bad as no solution."""
     if same(objective, best):
         return 0.0
     if abs(best) < _ZERO:
-        return 0.0 if abs(objective) < _ZERO else math.copysign(NO_SOLUTION_GAP, objective)
-    return 100 * (objective - best) / abs(best)
+        return 0.0 if abs(objective) < _ZERO else math.copysign(NO_SOLUTION_GAP, sign * objective)
+    return 100 * sign * (objective - best) / abs(best)
 
 
-def certified_gap(objective: float | None, bound: float | None) -> float:
+def certified_gap(objective: float | None, bound: float | None, sign: int = 1) -> float:
     if objective is None or bound is None:
         return NO_SOLUTION_GAP
-    if objective - bound <= _ZERO:
+    if sign * (objective - bound) <= _ZERO:
         return 0.0
-    return min(NO_SOLUTION_GAP, 100 * (objective - bound) / max(abs(objective), _ROUNDING))
+    return min(NO_SOLUTION_GAP, 100 * sign * (objective - bound) / max(abs(objective), _ROUNDING))
 
 
-def primal_integral(trajectory: Sequence[Sequence[float]], best: float, limit: float) -> float:
+def primal_integral(
+    trajectory: Sequence[Sequence[float]], best: float, limit: float, sign: int = 1
+) -> float:
     """The gap in percent, capped at that of no solution, averaged over the time limit."""
     area, since, level = 0.0, 0.0, NO_SOLUTION_GAP
     for seconds, objective in trajectory:
         if seconds >= limit:
             break
         area += level * (seconds - since)
-        since, level = seconds, min(NO_SOLUTION_GAP, gap(objective, best))
+        since, level = seconds, min(NO_SOLUTION_GAP, gap(objective, best, sign))
     return (area + level * (limit - since)) / limit
 
 

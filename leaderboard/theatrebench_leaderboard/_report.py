@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Sequence
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +14,30 @@ from theatrebench._toolkit import (
     DEFAULT_PATH,
     Paths,
     Registry,
+    WrongCall,
+    listed,
     pretty_json,
-    reading,
+    suggestion,
+    today,
+    twin,
     unknown,
     write_file,
 )
 from theatrebench_leaderboard._scoring.rows import Layout, Row, rows_of
 from theatrebench_leaderboard._scoring.scores import Scored
-from theatrebench_leaderboard._scoring.views import listed, scored_views, view_of
+from theatrebench_leaderboard._scoring.views import scored_views, view_of
 from theatrebench_leaderboard._tables import formats as _formats
 from theatrebench_leaderboard._tables.bibtex import bibtex
+from theatrebench_leaderboard._tables.display import displayed
 from theatrebench_leaderboard._tables.layout import ranked, tables_of
 
 FORMATS = (*_formats.RENDERERS, "csv", "json", "bibtex")
+_CHOICES = {*signature(view_of).parameters, *signature(Layout).parameters} - {"layout"}
 
 _log = logging.getLogger("theatrebench")
 
 
+@twin
 def report(
     db: str | os.PathLike[str] = DEFAULT_PATH,
     *,
@@ -76,17 +84,23 @@ def report(
     )
     registry = Registry.with_files(plugins)
     for_people = format in _formats.RENDERERS
-    with reading(db) as opened:
-        found = list(scored_views(opened, registry, experiment, view, for_people))
+    with today(db, registry, slow=plots is not None) as standing:
+        found, notices = scored_views(standing, experiment, view, for_people)
         if plots is not None:
-            whole = scored_views(opened, registry, experiment, (view[0], Layout()))
-            _write_plots(opened, [scored for scored, _ in whole], Path(plots), listed(plot_formats))
+            whole, _ = scored_views(standing, experiment, (view[0], Layout()))
+            rankings = [scored for scored, _ in whole]
+            _write_plots(standing.db, rankings, Path(plots), listed(plot_formats))
     if format == "bibtex":
-        return bibtex((scored.comparison for scored, _ in found), registry)
+        return displayed(bibtex((scored.comparison for scored, _ in found), registry))
     if not for_people:
-        return (pretty_json if format == "json" else _formats.csv)(_rows(found))
+        return (pretty_json if format == "json" else _formats.csv)(_rows(found, notices))
     tables = [table for scored, layout in found for table in tables_of(scored, layout)]
-    return "\n".join(_formats.RENDERERS[format](tables)) or "There are no runs to compare.\n"
+    parts = [
+        *_formats.RENDERERS[format](tables),
+        *(_formats.notice(format, n) for n in notices),
+    ]
+    text = "\n".join(parts) or "There are no runs to compare.\n"
+    return displayed(text) if format == "latex" else displayed(text, tables, notices)
 
 
 def _write_plots(
@@ -107,6 +121,7 @@ def _write_plots(
                 _log.info("wrote %s", path)
 
 
+@twin
 def scores(
     db: str | os.PathLike[str] = DEFAULT_PATH,
     *,
@@ -115,12 +130,15 @@ def scores(
     **choices: Any,
 ) -> pd.DataFrame:
     """The rows of `report(format="json")`, which takes the same choices, as a DataFrame."""
-    with reading(db) as opened:
-        found = scored_views(opened, Registry.with_files(plugins), experiment, view_of(**choices))
-        return pd.DataFrame(_rows(found))
+    for name in choices.keys() - _CHOICES:
+        raise WrongCall(f"scores: unknown argument {name!r}; {suggestion(name, _CHOICES)}")
+    with today(db, Registry.with_files(plugins)) as standing:
+        return pd.DataFrame(_rows(*scored_views(standing, experiment, view_of(**choices))))
 
 
-def _rows(found: Iterable[tuple[Scored, Layout]]) -> list[Row]:
+def _rows(found: Iterable[tuple[Scored, Layout]], notices: Sequence[str]) -> list[Row]:
+    for notice in notices:
+        _log.warning("%s", notice)
     rows = []
     for scored, layout in found:
         part = rows_of(scored, layout)

@@ -27,3 +27,8 @@ class Rehearsal:
 
     def note(self, **figures: Any) -> None:
         pass
+
+    def call(
+        self, method: str, /, instance: Any = None, time_limit: float | None = None, **params: Any
+    ) -> None:
+        pass

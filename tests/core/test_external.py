@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -98,3 +99,51 @@ def test_a_bad_declaration():
     declare("true")
     Path("study/solver").chmod(0o644)
     assert "./solver: is not executable" in cli("run", "study/e.toml", status=2).stderr
+
+
+def to_run():
+    return "1 to run" in cli("run", "study/e.toml", "--dry-run").stdout
+
+
+@pytest.mark.parametrize(
+    ("argument", "extra"),
+    [
+        ("classes", ""),
+        ("--path=lib/*:classes", ""),
+        ("cl*/**/*.class", ""),
+        (".", ""),
+        ("{model}", 'params = { model = "classes/pack/A.class" }'),
+        ("x", 'files = ["classes"]'),
+        ("x", 'files = ["classes/*/*.class"]'),
+    ],
+)
+def test_folders_and_patterns_are_identity_too(argument, extra):
+    write("study/classes/pack/A.class", "one")
+    declare(
+        "date +%N > classes/last.log", [argument, "{solution}"], extra='outputs = "*.log"\n' + extra
+    )
+    cli("run", "study/e.toml", "--db", "study/results.db", "-i", TINY)
+    shutil.copy("study/results.db", ".")
+    write("study/table.tex", "")
+    assert not to_run()
+    write("study/classes/pack/A.class", "two")
+    assert to_run()
+
+
+def test_a_pattern_that_finds_nothing_is_an_error():
+    declare("true", extra='files = ["*.jar"]')
+    assert "*.jar: no such file" in cli("run", "study/e.toml", status=2).stderr
+
+
+def test_a_bound_file_is_read_and_solve_and_test_plugin_reach_the_command():
+    declare(
+        f'echo 100 > "$2"; sleep 0.1; printf 6062.05 > "$2"; cp "{BETTER}" "$1"',
+        ["{solution}", "{bound}"],
+    )
+    flags = ["--experiment", "study/e.toml"]
+    for debug in ([], ["--debug"]):
+        run = cli_json("solve", TINY, "-m", "mine", "--json", *flags, *debug)
+        assert (run["status"], run["bound"]) == ("optimal", 6062.05)
+    assert "rejected" in cli("test-plugin", *flags, status=1).stdout
+    declare('echo much > "$2"', ["{solution}", "{bound}"])
+    assert "{bound}: should be one number, not 'much" in outcome()["message"]

@@ -26,7 +26,7 @@ def started():
     return [int(seed) for seed in Path("started").read_text().split()]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_the_same_command_carries_on(stop, tmp_path):
     plugin_with("mine.py", HANGS_ON_THE_FIFTH)
     write("hang", "")
@@ -34,14 +34,17 @@ def test_the_same_command_carries_on(stop, tmp_path):
         *GRID,
         *("--seeds", "9"),
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: [
+            signal.signal(s, signal.SIG_DFL) for s in (signal.SIGINT, signal.SIGHUP)
+        ],
     )
     wait_until(Path("hanging").exists)
     os.killpg(runner.pid, stop)
     _, errors = runner.communicate(timeout=60)
-    assert runner.returncode == (130 if stop == signal.SIGINT else -stop)
+    assert runner.returncode == (-stop if stop == signal.SIGKILL else 130)
     assert "Traceback" not in errors
     wait_until(lambda: not processes_in(tmp_path))
+    assert stop == signal.SIGKILL or list(Path().glob("results.db*")) == [Path("results.db")]
     with closing(sqlite3.connect("results.db")) as db:
         assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     first = started()

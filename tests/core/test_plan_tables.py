@@ -9,6 +9,7 @@ import pytest
 
 from support import EXAMPLES, cli, write
 from theatrebench._cli.plans import Plans
+from theatrebench._plugins.registry import Registry
 from theatrebench._runs.flattening import flattened
 
 NAMES = ["=1+1", "007", "Zoë\x07"]
@@ -36,7 +37,7 @@ def theatrebench_problems():
 
 
 def table_of(instance, solution, plugins=()):
-    Plans(str(instance), plugins).write(solution, "plan.CSV")
+    Plans(str(instance), Registry.with_files(plugins)).write(solution, "plan.CSV")
     with open("plan.CSV", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
@@ -61,7 +62,7 @@ def test_solve_prints_the_loads_and_writes_the_cases_of_a_piped_instance():
 
 def test_text_stays_text_in_a_workbook():
     solution = {"assignment": dict(zip(NAMES, ["wed", "mon", None], strict=True))}
-    Plans(str(write("week.json", WEEK)), ()).write(solution, "plan.xlsx")
+    Plans(str(write("week.json", WEEK)), Registry.with_files()).write(solution, "plan.xlsx")
     plan, blocks = openpyxl.load_workbook("plan.xlsx")
     assert [cell.value for cell in plan["A"]] == ["case", "007", "=1+1", "Zoë\\x07"]
     assert {cell.data_type for cell in (*plan["A"], plan["E3"])} == {"s"}
@@ -94,7 +95,7 @@ def test_each_problems_table_holds_its_solution(problem):
 
 def test_admissions_come_before_rosters():
     admission = {"admission_day": 0, "room": "r", "operating_theater": "t"}
-    plans = Plans("ihtp-wards/ward-028-1", ())
+    plans = Plans("ihtp-wards/ward-028-1", Registry.with_files())
     first, second, *others = (p["id"] for p in json.loads(plans.member.content)["patients"])
     solution = {
         "patients": [{"id": first, "admission_day": "none"}, {"id": second, **admission}],

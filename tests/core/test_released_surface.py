@@ -7,9 +7,14 @@ import pytest
 from support import ROOT
 from surface import described, surface
 
+# Defaults that have changed without a break. Progress now also shows unasked in a notebook.
+WIDENED = {"/names/theatrebench.run/parameters/progress/default"}
+
 
 def breaks(released, today, path=""):
     for name, old in released.items():
+        if f"{path}/{name}" in WIDENED:
+            continue
         if name not in today:
             yield f"{path}/{name} is gone"
         elif isinstance(old, dict):

@@ -80,3 +80,16 @@ def test_a_migration_is_whole_or_nothing_and_reading_changes_no_file(monkeypatch
     with closing(sqlite3.connect("results.db")) as db:
         assert db.execute("PRAGMA user_version").fetchone() == (version + 1,)
         assert db.execute("SELECT count(*) FROM runs WHERE message = 'migrated'").fetchone() == (2,)
+
+
+def test_a_third_partys_finished_grid_of_the_first_release_is_not_run_again():
+    shutil.copy(FIXTURES / "schema-1-third-party.db", "results.db")
+    plugin = ["--plugin", FIXTURES / "third_party.py"]
+    before = cli_json("export")
+    assert [run["objective"] for run in before if run["problem"] == "number"] == [5, 9]
+    assert cli_json("export", *plugin) == before
+    grid = ["-i", TINY, "-i", "numbers", "-m", "first-block:k=1,2", "-m", "count-down"]
+    assert "4 already in results.db, 0 to run" in cli("run", *plugin, *grid).stderr
+    assert cli_json("export") == before
+    assert "4 runs checked, 0 wrong" in cli("verify", *plugin).stdout
+    assert os.listdir() == ["results.db"]

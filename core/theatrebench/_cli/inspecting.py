@@ -94,7 +94,7 @@ def show(run: str, db: str, picture: str | None, plugins: tuple[str, ...], as_js
     """
     from theatrebench._twins.records import show
 
-    record = show(run, db)
+    record = show(run, db, plugins=plugins)
     if as_json:
         click.echo(pretty_json(record), nl=False)
     else:
@@ -141,7 +141,7 @@ def export(
             raise click.UsageError("-m, --suite and --best-known need --solutions FOLDER")
         from theatrebench._twins.records import export
 
-        _options.emit(export(db, format=format, experiment=experiment), output)
+        _options.emit(export(db, format=format, experiment=experiment, plugins=plugins), output)
         return
     if output is not None or format != "json":
         raise click.UsageError("--solutions writes JSON into its folder, without -o or --format")

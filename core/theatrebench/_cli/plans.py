@@ -9,7 +9,7 @@ from theatrebench._input.errors import InputError, describe
 from theatrebench._input.files import write_file
 from theatrebench._input.json_text import pretty_json
 from theatrebench._input.spreadsheets import Grid, csv_bytes, grid_of, workbook_bytes
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import resolve
 from theatrebench._runs.evaluation import read_solution
 from theatrebench._runs.flattening import flattened
@@ -22,10 +22,10 @@ _LOADS = {"case-planning": "theatrebench.problems.case_planning._table:loads"}
 class Plans:
     """Shows the solutions of one instance. That is read only once, since it may be a pipe."""
 
-    def __init__(self, instance: str, plugins: Paths) -> None:
-        registry = Registry.with_files(plugins)
+    def __init__(self, instance: str, registry: Registry) -> None:
         self.member = select_one(registry, instance)
         self._problem = registry.problem(self.member.problem).spec
+        self._root = registry.lineage(self.member.problem)[0].spec.name
 
     def loads_text(self, solution: Any) -> str:
         """Empty without a solution, and for a problem without blocks."""
@@ -68,7 +68,7 @@ class Plans:
             ) from error
 
     def _loads(self, solution: Any) -> Grid:
-        loads = _LOADS.get(self._problem.name)
+        loads = _LOADS.get(self._root)
         return self._grid(loads, solution) if loads else []
 
     def _grid(self, rows: Any, solution: Any) -> Grid:

@@ -7,8 +7,19 @@ from typing import Any
 from theatrebench._input.display import printable
 
 _SUMMARY = (
-    *("instance", "method", "params", "seed", "status", "exit", "objective", "bound", "refuted"),
-    *("seconds", "cpu_seconds", "peak_memory_mb", "submissions", "rejected", "message"),
+    *(
+        "instance",
+        "method",
+        "version",
+        "params",
+        "seed",
+        "status",
+        "exit",
+        "objective",
+        "bound",
+        "refuted",
+    ),
+    *("seconds", "cpu_seconds", "starved", "peak_memory_mb", "submissions", "rejected", "message"),
     *("metrics", "notes"),
 )
 

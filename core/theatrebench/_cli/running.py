@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from contextlib import nullcontext, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,7 +15,7 @@ from theatrebench._input.json_text import pretty_json
 
 if TYPE_CHECKING:
     from theatrebench._runner.caller.dispatch import Shard
-    from theatrebench._twins.run import Plan
+    from theatrebench._twins.planning import Plan
 
 
 @click.command()
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
 @click.option("--jobs", metavar="N|auto", help="Runs at a time.  [default: 1]")
 @click.option("--db", metavar="FILE", help="The results database.  [default: results.db]")
 @_options.plugin
-@click.option("--retry-failed", is_flag=True, help="Repeat runs that crashed or found nothing.")
+@click.option("--retry-failed", is_flag=True, help="Repeat runs that failed or were starved.")
 @click.option("--dry-run", is_flag=True, help="Say what would run, and change nothing.")
 @click.option("--shard", metavar="K/N", help="Run only the Kth of N parts of the grid.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of a Dask cluster.")
@@ -59,18 +60,23 @@ def run(
     EXPERIMENT is a registered name or a TOML file; flags override its settings.
     Stored runs are never repeated, so the same command carries on after a stop.
     """
-    from theatrebench._twins.run import carry_out, parse_shard, plan_experiment
+    from theatrebench._twins.planning import parse_shard, planning
+    from theatrebench._twins.run import carry_out
 
     part = parse_shard(shard)
     count = int(jobs) if jobs and jobs.isdecimal() else jobs
-    planned = plan_experiment(experiment, plugins, jobs=count, **settings)
-    if dry_run:
-        _preview(planned, part)
-        return
     try:
-        stored = carry_out(planned, part, verbose=True)
+        with planning(experiment, plugins, jobs=count, **settings) as planned:
+            if dry_run:
+                _preview(planned, part)
+                return
+            stored = carry_out(planned, part, verbose=True)
     except KeyboardInterrupt:
-        click.echo("\nStopped. Finished runs are stored; the same command carries on.", err=True)
+        # After SIGHUP there is no terminal to tell.
+        with suppress(OSError):
+            click.echo(
+                "\nStopped. Finished runs are stored; the same command carries on.", err=True
+            )
         sys.exit(130)
     # The table comes from whichever plugin offers `report`, which the core does not import.
     report = planned.registry.commands(()).get("report")
@@ -99,6 +105,8 @@ def _preview(planned: "Plan", shard: "Shard") -> None:
 @click.option("--seed", type=int, default=0, show_default=True)
 @_options.limits
 @_options.plugin
+@_options.lending_experiment
+@click.option("--debug", is_flag=True, help="Run in this process, with no limits enforced.")
 @click.option("-o", "--output", metavar="FILE", help="Write the solution: .json, .csv or .xlsx.")
 @_options.as_json
 @pictures.option
@@ -115,12 +123,19 @@ def solve(
     INSTANCE is a file or suite/name.
     """
     from theatrebench._cli.plans import Plans
+    from theatrebench._runner.caller import warm
+    from theatrebench._runs.settings import registry_with
     from theatrebench._twins.solve import solve
 
-    plans = Plans(instance, settings["plugins"])
+    plans = Plans(instance, registry_with(settings["plugins"], settings["experiment"]))
     if picture is not None:
         plans.require_picture()
-    record = solve(plans.member, method, **settings)
+    try:
+        # What a method prints under --debug must not spoil the JSON.
+        with redirect_stdout(sys.stderr) if as_json else nullcontext():
+            record = solve(plans.member, method, **settings)
+    finally:
+        warm.release()
     if as_json:
         click.echo(pretty_json(record), nl=False)
     else:

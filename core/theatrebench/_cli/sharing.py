@@ -1,4 +1,4 @@
-"""The commands for publishing plugins, instances and results."""
+"""The commands for publishing plugins and instances, and for keeping results."""
 
 import sys
 from typing import TYPE_CHECKING, Any
@@ -33,6 +33,7 @@ def new_plugin(**options: Any) -> None:
 @click.option("--problem", help="Where several problems have a method of that name.")
 @click.option("--time-limit", default="2s", show_default=True, metavar="TIME")
 @_options.plugin
+@_options.lending_experiment
 def test_plugin(**options: Any) -> None:
     """Check a method on small and edge instances. Exits 1 if it fails.
 
@@ -79,11 +80,18 @@ def _conclude(audit: "Audit", summary: str) -> None:
 @_options.db
 @_options.plugin
 def verify(**options: Any) -> None:
-    """Evaluate every stored solution again. Exits 1 if any run is wrong."""
+    """Evaluate every stored solution again. Exits 1 unless every run is found right."""
     from theatrebench._twins.verify import verify
 
     audit = verify(**options)
-    _conclude(audit, f"{count_of(audit.checked, 'run')} checked, {len(audit.faults):,} wrong.")
+    summary = (
+        f"{count_of(audit.checked, 'run')} checked, {len(audit.faults) - audit.unchecked:,} wrong"
+    )
+    if audit.unchecked:
+        summary += (
+            f", {audit.unchecked:,} not checked; install the plugin, or give it with --plugin"
+        )
+    _conclude(audit, f"{summary}.")
 
 
 @click.command()
@@ -103,4 +111,42 @@ def merge(**options: Any) -> None:
     )
 
 
-COMMANDS = [new_plugin, test_plugin, generate, verify, merge]
+@click.command()
+@click.option("-m", "--method", "methods", multiple=True, help="Such as mine, or mine@3fa2c1:k=2.")
+@click.option("--suite", "suites", multiple=True, metavar="NAME", help="Only this suite.")
+@click.option("--run", "runs", multiple=True, metavar="ID", help="Only this run.")
+@click.option("--superseded", is_flag=True, help="Only older code, instances and verdicts.")
+@click.option("--reported", is_flag=True, help="Only imported results.")
+@click.option("--yes", is_flag=True, help="Do not ask.")
+@click.option("--dry-run", is_flag=True, help="Say what would go, and change nothing.")
+@_options.db
+@_options.plugin
+def forget(yes: bool, dry_run: bool, **options: Any) -> None:
+    """Remove stored results, after showing them and asking.
+
+    What goes must fit every kind of option that is given.
+    """
+    from theatrebench._twins.forget import carry_out, doomed_in, summary
+
+    doomed = doomed_in(**options)
+    if not doomed.counts:
+        click.echo("There is nothing to forget.")
+        return
+    rows = [[r["suite"], r["method"], f"{r['count']:,}", r["kind"]] for r in summary(doomed)]
+    click.echo(text_table(["suite", "method", "count", "of"], rows, right=[2]), nl=False)
+    if dry_run:
+        return
+    if not yes and not _confirmed(f"Remove these from {printable(options['db'])} for good?"):
+        raise click.ClickException("nothing was removed; answer y, or give --yes")
+    carry_out(options["db"], doomed)
+    click.echo("Forgotten.")
+
+
+def _confirmed(question: str) -> bool:
+    try:
+        return click.confirm(question, err=True)
+    except click.Abort:
+        return False
+
+
+COMMANDS = [new_plugin, test_plugin, generate, verify, merge, forget]

@@ -79,7 +79,7 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
             target.write_bytes(data)
             return
         target = target.resolve()
-        if _is_database(target):
+        if is_database(target):
             raise InputError(f"{path}: is a database, so it is not overwritten")
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = target.with_name(f".{os.getpid()}.partial")
@@ -94,8 +94,8 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
         ) from None
 
 
-def _is_database(path: Path) -> bool:
-    if not path.is_file():
+def is_database(path: Path) -> bool:
+    if not path.is_file() or not os.access(path, os.R_OK):
         return False
     with path.open("rb") as file:
         return file.read(16) == b"SQLite format 3\0"

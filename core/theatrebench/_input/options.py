@@ -28,6 +28,9 @@ db = click.option(
     "--db", default="results.db", show_default=True, metavar="FILE", help="The results database."
 )
 experiment = click.option("--experiment", metavar="NAME", help="Only this experiment's runs.")
+lending_experiment = click.option(
+    "--experiment", metavar="FILE", help="Load an experiment's commands and plugins."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 output = click.option("-o", "--output", metavar="FILE", help="Write to a file.")
 

@@ -42,8 +42,23 @@ def parse_choice(text: str, names: Collection[str] = ()) -> Choice:
             raise InputError(f"{text}: write each parameter as name=value, not {setting!r}")
         if key in values:
             raise InputError(f"{text}: {key} is given twice; list its values as {key}=a,b")
-        values[key] = [value.strip() for value in listed.split(",")]
+        values[key] = [value.strip() for value in _split(listed)]
     return Choice(name.strip(), values)
+
+
+def _split(listed: str) -> list[str]:
+    """At commas, but not at those inside a list or an object."""
+    values: list[str] = []
+    depth = 0
+    for piece in listed.split(","):
+        if depth > 0:
+            values[-1] += f",{piece}"
+        else:
+            values.append(piece)
+        if values[-1].lstrip().startswith(("[", "{")):
+            bare = re.sub(r'"(?:[^"\\]|\\.)*"?', "", values[-1])
+            depth = sum(map(bare.count, "[{")) - sum(map(bare.count, "]}"))
+    return listed.split(",") if depth > 0 else values
 
 
 def expand(choice: Choice, defaults: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -74,6 +89,8 @@ def _like(default: Any, value: Any, origin: str) -> Any:
             if not math.isfinite(number) or (kind is int and not number.is_integer()):
                 raise ValueError
             return int(value) if kind is int and str(value).isdigit() else kind(number)
+        if kind in (list, tuple, dict) and isinstance(value, str) and value.startswith(("[", "{")):
+            json.loads(value)
         json.dumps(value, allow_nan=False)
     except (KeyError, TypeError, ValueError):
         expected = _KINDS.get(kind, "a JSON value")
@@ -100,3 +117,11 @@ def label_of(
         if key in also or value != defaults.get(key)
     ]
     return ":".join([name, *shown])
+
+
+def split_version(text: str, names: Collection[str]) -> tuple[str, str]:
+    """`mine@3fa2c1:k=1` as `mine:k=1` and `3fa2c1`. A method's own name may hold an @ too."""
+    found = re.fullmatch(r"(.+?)@([0-9a-f]+)(:.*)?", text, re.DOTALL)
+    if not found or found[1] not in names or f"{found[1]}@{found[2]}" in names:
+        return text, ""
+    return found[1] + (found[3] or ""), found[2]

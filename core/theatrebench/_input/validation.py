@@ -1,5 +1,6 @@
 """Checking data against a schema, with pydantic's errors put in plain words."""
 
+import json
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar, get_args
@@ -8,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from theatrebench._input.errors import InputError, suggestion
-from theatrebench._input.json_text import place
+from theatrebench._input.json_text import place, to_json
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -49,6 +50,15 @@ def validate(model: type[M], data: Any, origin: str) -> M:
     raise InputError("\n".join(lines))
 
 
+def as_model(model: type[M], given: Any, origin: str) -> M:
+    """From what `submit` takes: a model, or a dict of the same form that may hold NumPy values."""
+    try:
+        data = json.loads(to_json(given))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{origin}: {error}") from None
+    return validate(model, data, origin)
+
+
 def _least(detail: ErrorDetails) -> int:
     return int(detail.get("ctx", {}).get("min_length", 0))
 
@@ -86,13 +96,13 @@ def _fields_at(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
     models = [model]
     for step in path:
         fields = [m.model_fields[step] for m in models if step in m.model_fields]
-        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+        models = [inner for field in fields for inner in models_in(field.annotation)] or models
     return [field.alias or name for m in models for name, field in m.model_fields.items()]
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if get_args(annotation):
         for argument in get_args(annotation):
-            yield from _models_in(argument)
+            yield from models_in(argument)
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation

@@ -3,18 +3,28 @@
 import importlib
 import importlib.util
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.machinery import PathFinder
 from importlib.metadata import entry_points
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from theatrebench._input.errors import InputError
+from theatrebench._input.json_text import digest_of
 from theatrebench._plugins.specs import resolve
 
 _added_folders: set[str] = set()
+
+ALIAS = "_theatrebench_plugin_"
+
+_LOADERS = {
+    "command": "theatrebench._plugins.commands:Command.from_json",
+    "function": "theatrebench._plugins.functions:Carried.from_json",
+}
 _file_modules: set[str] = set()
 
 
@@ -22,7 +32,8 @@ _file_modules: set[str] = set()
 class Source:
     """Where a plugin comes from: enough for another process to load it.
 
-    `target` is a module if it is "installed", a path for a "file", and JSON for a "command".
+    `target` is a module if it is "installed", a path for a "file", and JSON for a "command" or
+    a "function".
     """
 
     name: str
@@ -41,6 +52,8 @@ class Plugin:
     module: Any = None
     search_path: tuple[str, ...] = ()
     errors: list[str] = field(default_factory=list)
+    # The modules that a plugin file brought from its own folders.
+    helpers: dict[str, ModuleType] = field(default_factory=dict)
 
 
 @cache
@@ -57,6 +70,8 @@ def file_source(path: str | Path) -> Source:
     file = Path(path).expanduser()
     if not file.is_file():
         raise InputError(f"{path}: no such plugin file")
+    if file.suffix == ".toml":
+        raise InputError(f"{path}: is an experiment, not a plugin; give it as --experiment")
     if file.suffix != ".py":
         raise InputError(f"{path}: a plugin file must be Python, ending in .py")
     return Source(str(path), str(file.resolve()), "file")
@@ -74,15 +89,19 @@ def base_path() -> list[str]:
     return [entry for entry in sys.path if entry not in _added_folders]
 
 
-def load(source: Source) -> Plugin:
-    """Import a plugin as if it were the only one, which it is in the process that runs it."""
+def load(source: Source, others: Sequence[Plugin] = ()) -> Plugin:
+    """Import a plugin as if those from other folders were not there."""
     earlier = [entry for entry in sys.path if entry in _added_folders]
     base = base_path()
-    sys.path[:] = base
+    # A function has no folder of its own, and may use the classes of a plugin's problem.
+    sys.path[:] = sys.path if source.kind == "function" else base
     try:
         with quiet():
-            module = _import(source)
-        return Plugin(source, module, tuple(sys.path))
+            plugin = (
+                _load_file(source, others) if source.is_file else Plugin(source, _import(source))
+            )
+        plugin.search_path = tuple(sys.path)
+        return plugin
     finally:
         if source.is_file:
             _added_folders.update(set(sys.path) - set(base))
@@ -90,41 +109,67 @@ def load(source: Source) -> Plugin:
 
 
 def _import(source: Source) -> Any:
-    if source.is_file:
-        return _import_file(Path(source.target))
-    if source.kind == "command":
-        return resolve("theatrebench._runner.child.external:Command.from_json")(source.target)
+    if source.kind in _LOADERS:
+        return resolve(_LOADERS[source.kind])(source.target)
     return (
         resolve(source.target) if ":" in source.target else importlib.import_module(source.target)
     )
 
 
-def _import_file(path: Path) -> Any:
+def _load_file(source: Source, others: Sequence[Plugin]) -> Plugin:
+    path = Path(source.target)
     # Two plugins may each have a `helper.py`, and a notebook may load one again after an edit.
     for name in _file_modules:
         sys.modules.pop(name, None)
     _file_modules.clear()
-    base = set(sys.path)
+    for other in others:
+        if other.helpers and Path(other.source.target).parent == path.parent:
+            sys.modules.update(other.helpers)
+            _file_modules.update(other.helpers)
+    base, before = set(sys.path), set(sys.modules)
     _add_to_path(str(path.parent))
-    name = path.stem
-    if not name.isidentifier() or name in sys.modules or name in sys.stdlib_module_names:
-        name = "_theatrebench_plugin"
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec is not None
-    assert spec.loader is not None
-    before = set(sys.modules)
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    plugin = Plugin(source)
     # Cached bytecode hides an edit of the same size made within the same second.
     wrote_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        spec.loader.exec_module(module)
+        plugin.module = _import_file(path)
     finally:
         sys.dont_write_bytecode = wrote_bytecode
         folders = {path.parent, *map(Path, set(sys.path) - base)}
         for new in set(sys.modules) - before:
-            if new == name or any(_lives_in(new, folder) for folder in folders):
-                _file_modules.add(new)
+            if new.startswith(ALIAS) or any(_lives_in(new, folder) for folder in folders):
+                plugin.helpers[new] = sys.modules[new]
+        _file_modules.update(plugin.helpers)
+    # Pickle finds a class by its module's name, so the others' come back where that is free.
+    for name, module in (item for other in others for item in other.helpers.items()):
+        if name not in sys.modules and not PathFinder.find_spec(name.partition(".")[0]):
+            sys.modules[name] = module
+            _file_modules.add(name)
+    return plugin
+
+
+def _import_file(path: Path) -> ModuleType:
+    name = path.stem
+    if name in _file_modules and _lives_in(name, path.parent):
+        return sys.modules[name]
+    if "." in name or name in sys.modules or name in sys.stdlib_module_names:
+        name = ALIAS + digest_of(str(path))
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
     return module
+
+
+def publish_aliases(plugins: Sequence[Plugin], folder: Path) -> None:
+    """Let a new interpreter, as in a `spawn` pool, import plugin files that go by an alias."""
+    for plugin in plugins:
+        if (name := getattr(plugin.module, "__name__", "")).startswith(ALIAS):
+            (folder / f"{name}.py").write_text(
+                f"__file__ = {plugin.source.target!a}\n"
+                "exec(compile(open(__file__, 'rb').read(), __file__, 'exec'))\n"
+            )
+            sys.path.append(str(folder))
 
 
 def _add_to_path(folder: str) -> None:

@@ -1,22 +1,19 @@
-"""Which source code a method runs, found by reading its imports rather than by running them."""
+"""Which code stands behind a method or an evaluator."""
 
-import importlib.util
-import inspect
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import Any
 
+from theatrebench._input.errors import unknown
 from theatrebench._input.json_text import digest_of
+from theatrebench._plugins.closure import Closure
 from theatrebench._plugins.discovery import Plugin
-from theatrebench._plugins.libraries import library_version
-from theatrebench._plugins.registry import Entry
-from theatrebench._plugins.sources import digest_of_file, imports_of
-from theatrebench._plugins.specs import Method, resolve
+from theatrebench._plugins.registry import Entry, Registry
+from theatrebench._plugins.sources import calls_of, digest_of_file
+from theatrebench._plugins.specs import Method, Problem, resolve
 
 
 @dataclass(frozen=True)
@@ -24,14 +21,19 @@ class Code:
     digest: str
     libraries: Mapping[str, str]
     files: Mapping[str, str]
+    calls: Sequence[str] = field(default=())
 
-    def edited(self) -> bool:
-        return any(digest_of_file(Path(file)) != digest for file, digest in self.files.items())
+    def edited(self) -> str | None:
+        """A file that is no longer as it was."""
+        changed = (f for f, digest in self.files.items() if digest_of_file(Path(f)) != digest)
+        return next(changed, None)
 
     @cached_property
     def family(self) -> str:
         """A digest of the whole packages that the code is in, which its methods have in common."""
-        files = {file for root in set(map(_package_root, self.files)) for file in _sources_in(root)}
+        folders = {Path(file).parent for file in self.files}
+        roots = {_package_root(folder) for folder in folders} - {None}
+        files = {*map(Path, self.files), *(f for root in roots if root for f in root.rglob("*.py"))}
         return digest_of(sorted(digest_of_file(file) for file in files))
 
     def without_imported(self) -> "Code":
@@ -40,123 +42,95 @@ class Code:
         return replace(self, files={f: d for f, d in self.files.items() if f not in imported})
 
 
-def _package_root(file: str) -> Path:
-    root = Path(file)
-    while (root.parent / "__init__.py").is_file() and root != root.parent:
-        root = root.parent
+def _package_root(folder: Path) -> Path | None:
+    root = None
+    while (folder / "__init__.py").is_file() and folder != root:
+        root, folder = folder, folder.parent
     return root
 
 
-def _sources_in(root: Path) -> list[Path]:
-    return list(root.rglob("*.py")) if root.is_dir() else [root]
-
-
 def code_of(entry: Entry[Method]) -> Code:
+    """The method's own code, without that of the methods that it uses."""
     method, plugin = entry.spec, entry.plugin
     if plugin.source.kind == "command":
         files = {name: str(path) for name, path in plugin.module.files().items()}
         contents = {name: digest_of_file(Path(path)) for name, path in files.items()}
         digest = digest_of([plugin.module.arguments, contents])
         return Code(digest, {}, {files[name]: contents[name] for name in files})
-    return code_behind(plugin, [method.solve, method.warm_up])
+    return code_behind(plugin, [method.solve, method.warm_up], for_method=True)
 
 
-def code_behind(plugin: Plugin, functions: Sequence[Any]) -> Code:
+def code_behind(plugin: Plugin, functions: Sequence[Any], for_method: bool = False) -> Code:
     targets = [target for target in functions if target is not None]
     named = [target for target in targets if isinstance(target, str)]
-    own = plugin.source.target.partition(":")[0].partition(".")[0]
-    folder = Path(plugin.source.target).parent if plugin.source.is_file else None
-    closure = _Closure(list(plugin.search_path), own, folder)
+    closure, calls = Closure(plugin, for_method), []
     for target in named:
         closure.add_import(target.partition(":")[0])
+    if plugin.source.kind == "function":
+        closure.modules["<function>"], calls = plugin.module.digest, plugin.module.texts
+        for name in plugin.module.imports:
+            closure.add_import(name)
     # A callable may carry state from the module that registered it, and it imports the rest.
-    if len(named) < len(targets):
+    elif len(named) < len(targets):
         if plugin.source.is_file:
             closure.add_file("<plugin>", Path(plugin.source.target), package="")
         else:
             closure.add_import(plugin.source.target.partition(":")[0])
-    return Code(digest_of([named, closure.modules]), closure.libraries, closure.files)
+    calls = [*calls, *(name for file in closure.files for name in calls_of(Path(file)))]
+    return Code(digest_of([named, closure.modules]), closure.libraries, closure.files, calls)
 
 
-def versions_of(method: Method, params: Mapping[str, Any], code: Code) -> dict[str, str]:
-    declared = resolve(method.versions)(params) if method.versions else {}
-    return {**code.libraries, **{str(name): str(value) for name, value in declared.items()}}
+def evaluator_code(entry: Entry[Problem]) -> Code:
+    """All that a verdict depends on."""
+    problem = entry.spec
+    code = code_behind(entry.plugin, [problem.instance, problem.solution, problem.evaluate])
+    return replace(code, digest=digest_of([code.digest, code.libraries, bool(problem.maximise)]))
 
 
-class _Closure:
-    def __init__(self, search_path: list[str], own_package: str, folder: Path | None) -> None:
-        self._search_path = search_path
-        self._own_package = own_package
-        self._folder = folder
-        self._seen: set[str] = set()
-        self.modules: dict[str, str] = {}
-        self.files: dict[str, str] = {}
-        self.libraries: dict[str, str] = {}
+class Parts:
+    """A method, then those that it uses, directly or not: each with its own code."""
 
-    def add_import(self, name: str) -> None:
-        """Add a module and its parent packages. The last part may be a mere attribute."""
-        parts = name.split(".")
-        # Of the core, only a problem's schemas and evaluator can change what a method does.
-        if parts[0] == "theatrebench" and parts[1:2] != ["problems"]:
-            return
-        if name in self._seen or parts[0] in sys.stdlib_module_names:
-            return
-        self._seen.add(name)
-        spec = self._find_top(parts[0])
-        if spec is None:
-            self._add_namesakes(parts[0])
-            return
-        if parts[0] != self._own_package and (library := library_version(spec, parts)):
-            self.libraries.update(library)
-            return
-        for depth in range(1, len(parts) + 1):
-            module, is_package = (
-                ".".join(parts[:depth]),
-                spec.submodule_search_locations is not None,
+    def __init__(self, registry: Registry, entry: Entry[Method]) -> None:
+        self.all = [(entry, code_of(entry))]
+        for user, code in self.all:
+            for used in _used_by(registry, user.spec, code):
+                if not any(used is listed for listed, _ in self.all):
+                    self.all.append((used, code_of(used)))
+        (_, self.own), *self.used = self.all
+
+    @cached_property
+    def code(self) -> Code:
+        if not self.used:
+            return self.own
+        others = sorted(
+            (e.spec.name, c.digest, digest_of(dict(e.spec.params))) for e, c in self.used
+        )
+        return Code(
+            digest_of([self.own.digest, others]),
+            {name: v for _, code in self.all for name, v in code.libraries.items()},
+            {name: v for _, code in self.all for name, v in code.files.items()},
+        )
+
+    def versions(self, params: Mapping[str, Any]) -> dict[str, str]:
+        found = dict(self.code.libraries)
+        for entry, code in reversed(self.all):
+            if entry.spec.versions:
+                own = params if code is self.own else entry.spec.params
+                found |= {str(k): str(v) for k, v in resolve(entry.spec.versions)(own).items()}
+        return found
+
+
+def _used_by(registry: Registry, method: Method, code: Code) -> Iterator[Entry[Method]]:
+    """A name stands for the method of the same problem, or else for those of all others."""
+    for name in method.uses:
+        namesakes = [entry for (_, other), entry in registry.methods.items() if other == name]
+        if not namesakes:
+            raise unknown(
+                f"method in the `uses` of {method.name}:", name, (n for _, n in registry.methods)
             )
-            if spec.has_location and spec.origin and module != "theatrebench":
-                package = module if is_package else module.rpartition(".")[0]
-                self.add_file(module, Path(spec.origin), package)
-            if depth == len(parts) or not is_package:
-                return
-            spec = PathFinder.find_spec(parts[depth], list(spec.submodule_search_locations or []))
-            if spec is None:
-                return
-
-    def add_file(self, module: str, path: Path, package: str) -> None:
-        if str(path) in self.files:
-            return
-        self.modules[module] = self.files[str(path)] = digest_of_file(path)
-        imports = imports_of(path)
-        for name in filter(None, imports):
-            with suppress(ImportError):
-                name = importlib.util.resolve_name(name, package)
-                if not module.startswith("theatrebench.") or name.startswith("theatrebench."):
-                    self.add_import(name)
-        if None in imports:
-            # What it loads is known only when it runs, so every neighbour counts.
-            self._add_found(path.parent, ["*.py", "*/*.py"], package)
-
-    def _find_top(self, name: str) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, self._search_path)
-        if spec is not None and spec.has_location:
-            return spec
-        # Editable installs bring finders of their own.
-        for finder in sys.meta_path:
-            if not inspect.isclass(finder) or finder.__module__.startswith("_frozen"):
-                continue
-            if found := finder.find_spec(name, None):
-                return found
-        return spec
-
-    def _add_namesakes(self, name: str) -> None:
-        """A method may extend `sys.path` as it runs, to reach a folder beside its plugin."""
-        if self._folder is not None:
-            self._add_found(self._folder, [f"*/{name}.py", f"*/{name}/*.py", f"*/*/{name}.py"], "")
-
-    def _add_found(self, folder: Path, patterns: list[str], package: str) -> None:
-        for file in sorted(file for pattern in patterns for file in folder.glob(pattern)):
-            relative = file.relative_to(folder)
-            if not any(part.startswith(".") for part in relative.parts):
-                inner = ".".join(filter(None, [package, *relative.parent.parts]))
-                self.add_file(f"{package}/{relative}", file, inner)
+        own = [entry for entry in namesakes if entry.spec.problem == method.problem]
+        yield from own or (entry for entry in namesakes if not entry.inherited)
+    # A plain function has no `uses`, and an author may forget it.
+    for name in code.calls:
+        if (method.problem, name) in registry.methods:
+            yield registry.methods[method.problem, name]

@@ -1,5 +1,6 @@
 """Telling a released library, which its version pins, from source that may have been edited."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import metadata
@@ -44,3 +45,13 @@ def _may_change_unannounced(distribution: metadata.Distribution) -> bool:
     origin = distribution.read_text("direct_url.json") or ""
     is_plugin = bool(distribution.entry_points.select(group="theatrebench"))
     return is_plugin or "dir_info" in origin or "vcs_info" in origin
+
+
+def is_released(module: str) -> bool:
+    """Whether an imported module is Python's, ours or a released library's, and not the user's."""
+    parts = module.split(".")
+    spec = getattr(sys.modules.get(parts[0]), "__spec__", None)
+    ours = parts[0] in ("theatrebench", "theatrebench_methods")
+    return (
+        ours or parts[0] in sys.stdlib_module_names or bool(spec and library_version(spec, parts))
+    )

@@ -3,8 +3,8 @@
 import logging
 import os
 import traceback
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -26,6 +26,7 @@ T = TypeVar("T")
 Paths = Iterable[str | os.PathLike[str]]
 
 _log = logging.getLogger("theatrebench")
+_INHERITED = ("picture", "table", "maximise")
 _HOOKS = [name for name in vars(specifications) if name.startswith("theatrebench_")]
 
 
@@ -33,6 +34,8 @@ _HOOKS = [name for name in vars(specifications) if name.startswith("theatrebench
 class Entry(Generic[T]):
     spec: T
     plugin: Plugin
+    # A method of a parent problem, whose claims do not hold for this one.
+    inherited: bool = False
 
 
 class Registry:
@@ -49,6 +52,15 @@ class Registry:
             files = [files]
         return cls([*installed_sources(), *(file_source(os.fspath(file)) for file in files)])
 
+    @classmethod
+    def of(cls, sources: Iterable[Mapping[str, Any]]) -> "Registry":
+        """From the sources as another process sent them."""
+        return cls(Source(**source) for source in sources)
+
+    @property
+    def faults(self) -> list[str]:
+        return [fault for plugin in self.plugins for fault in plugin.errors]
+
     def add(self, source: Source) -> None:
         if any(plugin.source.target == source.target for plugin in self.plugins):
             return
@@ -56,7 +68,7 @@ class Registry:
             vars(self).pop(collected, None)
         self.plugins.append(Plugin(source))
         try:
-            plugin = self.plugins[-1] = load(source)
+            plugin = self.plugins[-1] = load(source, self.plugins)
             self._manager.register(plugin.module, name=str(len(self.plugins) - 1))
         except (Exception, SystemExit) as error:
             _report(self.plugins[-1], f"failed to load: {_locate(error)}")
@@ -70,12 +82,34 @@ class Registry:
 
     @cached_property
     def problems(self) -> dict[str, Entry[Problem]]:
-        return self._collect("problem", Problem)
+        offered: dict[str, Entry[Problem]] = self._collect("problem", Problem)
+        problems = {name: entry for name, entry in offered.items() if not entry.spec.extends}
+        while ready := [
+            entry
+            for name, entry in offered.items()
+            if name not in problems and entry.spec.extends in problems
+        ]:
+            for entry in ready:
+                parent = problems[entry.spec.extends or ""].spec
+                unset = {
+                    f: getattr(parent, f) for f in _INHERITED if getattr(entry.spec, f) is None
+                }
+                problems[entry.spec.name] = Entry(replace(entry.spec, **unset), entry.plugin)
+        for name in offered.keys() - problems.keys():
+            reason = unknown("problem", str(offered[name].spec.extends), problems)
+            _report(offered[name].plugin, f"has {name!r} extend an {reason}")
+        return problems
 
     @cached_property
     def methods(self) -> dict[tuple[str, str], Entry[Method]]:
         """Keyed by problem and name."""
-        return self._collect("method", Method)
+        methods: dict[tuple[str, str], Entry[Method]] = self._collect("method", Method)
+        # Parents come before the problems that extend them.
+        for name, problem in self.problems.items():
+            for entry in [e for (of, _), e in methods.items() if of == problem.spec.extends]:
+                served = Entry(replace(entry.spec, problem=name), entry.plugin, inherited=True)
+                methods.setdefault((name, entry.spec.name), served)
+        return methods
 
     @cached_property
     def suites(self) -> dict[str, Entry[Suite]]:
@@ -94,6 +128,11 @@ class Registry:
         if name not in self.problems:
             raise unknown("problem", name, self.problems)
         return self.problems[name]
+
+    def lineage(self, name: str) -> list[Entry[Problem]]:
+        """A problem, after those that it extends."""
+        entry = self.problem(name)
+        return [*(self.lineage(entry.spec.extends) if entry.spec.extends else []), entry]
 
     def methods_of(self, problem: str) -> dict[str, Entry[Method]]:
         return {name: entry for (of, name), entry in self.methods.items() if of == problem}

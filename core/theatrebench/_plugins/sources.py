@@ -1,9 +1,11 @@
-"""A source file's digest, and the names that it imports."""
+"""A source file's digest, the names that it imports, and the methods that it calls."""
 
 import ast
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
+from importlib.util import cache_from_source
 from pathlib import Path
 
 _IMPORTERS = {"import_module", "__import__"}
@@ -21,25 +23,46 @@ def digest_of_file(path: Path) -> str:
 @lru_cache(maxsize=4096)
 def _digest(path: Path, _version: object) -> str:
     content = path.read_bytes()
+    if path.suffix == ".py":
+        _drop_doubtful_bytecode(path)
     # A checkout's line ends are not a change to its code.
     return hashlib.sha256(
         content.replace(b"\r\n", b"\n") if path.suffix == ".py" else content
     ).hexdigest()
 
 
+def _drop_doubtful_bytecode(path: Path) -> None:
+    """Python dates bytecode to the second, and would run the old code after a quick edit."""
+    with suppress(OSError):
+        cached = Path(cache_from_source(str(path)))
+        if cached.stat().st_mtime_ns <= path.stat().st_mtime_ns:
+            cached.unlink()
+
+
 def imports_of(path: Path) -> tuple[str | None, ...]:
     """None stands for a name that is computed."""
-    return _imports(path, digest_of_file(path)) if path.suffix == ".py" else ()
+    return _read(path, digest_of_file(path))[0]
+
+
+def calls_of(path: Path) -> tuple[str, ...]:
+    """Each name in a `something.call("name")`."""
+    return _read(path, digest_of_file(path))[1]
 
 
 @lru_cache(maxsize=4096)
-def _imports(path: Path, _digest: str) -> tuple[str | None, ...]:
+def _read(path: Path, _digest: str) -> tuple[tuple[str | None, ...], tuple[str, ...]]:
     try:
-        return tuple(
-            name for node in ast.walk(ast.parse(path.read_bytes())) for name in _imported_by(node)
-        )
+        nodes = list(ast.walk(ast.parse(path.read_bytes()))) if path.suffix == ".py" else []
     except (OSError, SyntaxError, ValueError):
-        return ()
+        nodes = []
+    calls = (
+        str(first.value)
+        for node in nodes
+        if isinstance(node, ast.Call) and getattr(node.func, "attr", None) == "call"
+        for first in node.args[:1]
+        if isinstance(first, ast.Constant)
+    )
+    return tuple(name for node in nodes for name in _imported_by(node)), tuple(calls)
 
 
 def _imported_by(node: ast.AST) -> Iterator[str | None]:

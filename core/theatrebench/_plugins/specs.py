@@ -59,10 +59,21 @@ class Run(Protocol):
         """Hand in a solution. The best one that the evaluator accepts stands."""
 
     def submit_bound(self, value: float) -> None:
-        """Claim a lower bound on the problem's own objective; `math.inf` claims infeasibility."""
+        """Claim a lower bound on the problem's own objective; `math.inf` claims infeasibility.
+
+        Where the problem maximises, the bound is an upper one, and `-math.inf` makes that claim.
+        """
 
     def note(self, **figures: Any) -> None:
         """Record other figures. A later note replaces an earlier one of the same name."""
+
+    def call(
+        self, method: str, /, instance: Any = None, time_limit: float | None = None, **params: Any
+    ) -> Any:
+        """Run another method on this clock. Returns its best solution, as a model, or None.
+
+        Nothing that it submits or claims counts for this run.
+        """
 
 
 @dataclass(frozen=True)
@@ -72,7 +83,8 @@ class Method:
     `warm_up()` runs once, off the clock. `check_params(params)` may raise ValueError to refuse
     parameters before anything runs. `versions(params)` names whatever else the result depends on,
     such as an external solver or a data file; a change there is a new run. `deterministic` claims
-    that one seed gives one result whenever the method ends before its time limit.
+    that one seed gives one result whenever the method ends before its time limit. `uses`
+    names the methods that it runs with `run.call`, which join its warm-up and its identity.
     """
 
     name: str
@@ -86,9 +98,12 @@ class Method:
     check_params: Callable[[Mapping[str, Any]], object] | str | None = None
     versions: Callable[[Mapping[str, Any]], Mapping[str, str]] | str | None = None
     deterministic: bool = False
+    uses: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         _check_fields(self, ["solve"], ["warm_up", "check_params", "versions"])
+        if isinstance(self.uses, str) or not all(isinstance(name, str) for name in self.uses):
+            raise TypeError(f"Method {self.name!r}: uses must be a list of methods' names")
         try:
             json.dumps(dict(self.params), allow_nan=False, sort_keys=True)
         except (TypeError, ValueError) as error:
@@ -110,11 +125,13 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Problem:
-    """A file format and its evaluator, `evaluate(instance, solution)`. Objectives are minimised.
+    """A file format and its evaluator, `evaluate(instance, solution)`.
 
     `instance` is a subclass of `InstanceModel` and `solution` one of `Model`. `recognise(data)`
     claims parsed files that have no `problem` field. `picture(instance, solution, figure)` draws
     a solution on a Matplotlib figure. `table(instance, solution)` yields its rows, as dicts.
+    `extends` names a problem whose methods, picture and table serve this one too. The objective is
+    minimised, unless `maximise` or that parent says otherwise.
     """
 
     name: str
@@ -126,6 +143,8 @@ class Problem:
     recognise: Callable[[Mapping[str, Any]], bool] | str | None = None
     picture: Callable[[Any, Any, Any], object] | str | None = None
     table: Callable[[Any, Any], Iterable[Mapping[str, Any]]] | str | None = None
+    extends: str | None = None
+    maximise: bool | None = None
 
     def __post_init__(self) -> None:
         _check_fields(self, ["instance", "solution", "evaluate"], ["recognise", "picture", "table"])

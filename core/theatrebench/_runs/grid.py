@@ -1,18 +1,22 @@
 """Turning settings into the runs that they ask for. Every error shows before anything runs."""
 
+import json
 import logging
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from theatrebench._input.errors import InputError, describe, unknown
-from theatrebench._input.params import Choice, expand, parse_choice
+from theatrebench._input.params import Choice, expand, parse_choice, split_version
 from theatrebench._plugins.discovery import quiet
-from theatrebench._plugins.fingerprint import code_of, versions_of
+from theatrebench._plugins.fingerprint import Parts
+from theatrebench._plugins.functions import Functions
 from theatrebench._plugins.registry import Entry, Registry
 from theatrebench._plugins.specs import Method, resolve
+from theatrebench._runs.evaluators import pinned
 from theatrebench._runs.instances import Member, select, without_copies
 from theatrebench._runs.settings import MAX_RUNS, GridSettings, MethodSettings
 from theatrebench._runs.task import Limits, Task, Variant
@@ -28,6 +32,8 @@ class Grid:
     variants: Sequence[Variant]
     seeds: int
     limits: Limits
+    # Other names for some of the members.
+    copies: Sequence[Member] = ()
 
     def __len__(self) -> int:
         return len(self.members) * len(self.variants) * self.seeds
@@ -79,7 +85,11 @@ def limits_of(settings: GridSettings) -> Limits:
 
 
 def plan(
-    registry: Registry, settings: GridSettings, origins: Mapping[str, Origin], lenient: bool
+    registry: Registry,
+    functions: Functions,
+    settings: GridSettings,
+    origins: Mapping[str, Origin],
+    lenient: bool,
 ) -> Iterator[Grid]:
     """`lenient` passes over methods of other problems, as when flags narrow a broad experiment."""
     members: list[Member] = []
@@ -88,8 +98,11 @@ def plan(
             members += select(registry, selector, origins["instances"].folder)
         except InputError as error:
             raise origins["instances"].error("instances", index, error) from None
-    members = without_copies(members)
+    chosen_members, members = members, without_copies(members)
+    names = {(member.suite, member.name) for member in members}
+    copies = [member for member in chosen_members if (member.suite, member.name) not in names]
     problems = list(dict.fromkeys(member.problem for member in members))
+    functions.offer(problems)
     variants: list[Variant] = []
     for index, chosen in enumerate(settings.methods or _every_method(registry, problems)):
         try:
@@ -104,6 +117,7 @@ def plan(
             list({v.id: v for v in variants if v.problem == problem}.values()),
             settings.seeds,
             limits_of(settings),
+            [member for member in copies if member.problem == problem],
         )
         if len(grid) > MAX_RUNS:
             raise InputError(f"a grid of {len(grid):,} runs is over the limit of {MAX_RUNS:,}")
@@ -124,7 +138,8 @@ def variants_of(
     registry: Registry, chosen: MethodSettings, problems: Sequence[str]
 ) -> list[Variant]:
     names = {name for _, name in registry.methods}
-    choice = parse_choice(chosen.name, names).with_params(chosen.params)
+    text, version = split_version(chosen.name, names)
+    choice = parse_choice(text, names).with_params(chosen.params)
     entries = [
         registry.methods[p, choice.name] for p in problems if (p, choice.name) in registry.methods
     ]
@@ -134,18 +149,25 @@ def variants_of(
                 f"method {choice.name!r} solves {' and '.join(others)}, not {' or '.join(problems)}"
             )
         raise unknown("method", choice.name, (n for p, n in registry.methods if p in problems))
-    return [variant for entry in entries for variant in _variants(registry, entry, choice)]
+    variants = [variant for entry in entries for variant in _variants(registry, entry, choice)]
+    if today := [v.version for v in variants if not v.version.startswith(version)]:
+        raise InputError(f"{chosen.name}: only today's code can run, {choice.name}@{today[0]}")
+    return variants
 
 
 def _variants(registry: Registry, entry: Entry[Method], choice: Choice) -> Iterator[Variant]:
     method = entry.spec
-    code = code_of(entry)
+    parts, evaluator = Parts(registry, entry), pinned(registry, method.problem)
+    plugins = [entry.plugin]
+    for used, _ in parts.used:
+        plugins += [used.plugin, *(each.plugin for each in registry.lineage(used.spec.problem))]
+    sources = list(map(vars, dict.fromkeys(plugin.source for plugin in plugins)))
     for params in expand(choice, method.params):
         try:
             with quiet():
                 if method.check_params:
                     resolve(method.check_params)(params)
-                versions = versions_of(method, params, code)
+                versions = parts.versions(params)
         except Exception as error:
             cause = str(error) if isinstance(error, ValueError) else describe(error)
             raise InputError(f"{method.name}: {cause}") from None
@@ -153,12 +175,26 @@ def _variants(registry: Registry, entry: Entry[Method], choice: Choice) -> Itera
             problem=method.problem,
             method=method.name,
             params=params,
-            defaults=dict(method.params),
-            code=code.digest,
-            family=code.family,
+            defaults=json.loads(json.dumps(dict(method.params))),
+            code=parts.code.digest,
+            family=parts.own.family,
             versions=versions,
             description=method.description,
             reference=method.reference,
-            plugin=vars(entry.plugin.source),
-            problem_plugin=vars(registry.problem(method.problem).plugin.source),
+            plugins=sources,
+            evaluator=evaluator,
         )
+
+
+def todays(registry: Registry, stored: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Of stored variants with today's code, the ids of those whose `versions` are today's too."""
+    found = []
+    parts: dict[tuple[str, str], Parts] = {}
+    for row in stored:
+        if (key := (row["problem"], row["method"])) not in parts:
+            parts[key] = Parts(registry, registry.methods[key])
+        # An old parameter may name a file or a solver that is gone.
+        with suppress(Exception), quiet():
+            if parts[key].versions(row["params"]) == row["versions"]:
+                found.append(row["id"])
+    return found

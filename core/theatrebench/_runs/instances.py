@@ -1,9 +1,10 @@
 """Loading instances from files, folders and suites."""
 
+import json
 import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,11 @@ from theatrebench._plugins.discovery import quiet
 from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import Problem, Suite, resolve
 
+GIVEN_SUITE = "instances"
+
 _log = logging.getLogger("theatrebench")
+# Our generated suites never change, and `solve` in a loop would make one again at every call.
+_generated: dict[str, list["Member"]] = {}
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,33 @@ class Member:
     content: str
 
 
+@dataclass(frozen=True)
+class Given:
+    """An instance that was passed in Python, as a model or a dict."""
+
+    data: Any
+
+
 def instance_model(problem: Problem, content: str, name: str) -> InstanceModel:
-    model: InstanceModel = resolve(problem.instance).model_validate_json(content)
-    return model if model.name else model.model_copy(update={"name": name})
+    if problem.extends:
+        model = _read(problem, json.loads(content), name)
+    else:
+        model = resolve(problem.instance).model_validate_json(content)
+    if model.name:
+        return model
+    named = model.model_copy(update={"name": name})
+    # A name that was lent is no part of the content, should this model come back to us.
+    named.model_fields_set.discard("name")
+    return named
+
+
+def _read(problem: Problem, data: Mapping[str, Any], origin: str) -> InstanceModel:
+    kind: type[InstanceModel] = resolve(problem.instance)
+    # A variant may use its parent's very model, which insists on the parent's name.
+    accepted = kind.model_fields["problem"].default if problem.extends else None
+    name = accepted if isinstance(accepted, str) else problem.name
+    model = validate(kind, {**data, "problem": name}, origin)
+    return model if name == problem.name else model.model_copy(update={"problem": problem.name})
 
 
 def member_of(model: InstanceModel, suite: str, default_name: str) -> Member:
@@ -48,14 +77,35 @@ def member_of(model: InstanceModel, suite: str, default_name: str) -> Member:
 
 def parse_instance(registry: Registry, data: Any, origin: str) -> InstanceModel:
     if isinstance(data, InstanceModel):
-        data = data.model_dump(mode="json", by_alias=True)
+        lent = set() if "name" in data.model_fields_set else {"name"}
+        problem = _problem_of_model(registry, data)
+        data = data.model_dump(mode="json", by_alias=True, exclude=lent) | {"problem": problem}
     if not isinstance(data, Mapping):
         raise InputError(f"{origin}: an instance is an object with a 'problem' field")
-    problem = _problem_of(registry, data, origin)
-    model: InstanceModel = validate(
-        resolve(problem.instance), {**data, "problem": problem.name}, origin
+    return _read(_problem_of(registry, data, origin), data, origin)
+
+
+def _problem_of_model(registry: Registry, model: InstanceModel) -> str:
+    """A variant's model has its parent's name in `problem`, unless it was given its own."""
+    if model.problem not in registry.problems:
+        return model.problem
+    # By their fields, since a plugin file's classes are made afresh at every call.
+    fitting = (
+        entry.spec.name
+        for entry in registry.problems.values()
+        if any(parent.spec.name == model.problem for parent in registry.lineage(entry.spec.name))
+        and resolve(entry.spec.instance).model_fields.keys() == type(model).model_fields.keys()
     )
-    return model
+    return next(fitting, model.problem)
+
+
+def _given_member(registry: Registry, data: Any, suite: str, default_name: str = "") -> Member:
+    member = member_of(parse_instance(registry, data, "instance"), suite, getattr(data, "name", ""))
+    return (
+        member
+        if member.name
+        else replace(member, name=default_name or f"instance-{member.digest[:6]}")
+    )
 
 
 def _problem_of(registry: Registry, data: Mapping[str, Any], origin: str) -> Problem:
@@ -70,16 +120,20 @@ def _problem_of(registry: Registry, data: Mapping[str, Any], origin: str) -> Pro
     raise InputError(f"{origin}: problem: is missing; {suggestion('', registry.problems)}")
 
 
-def select(registry: Registry, selector: str | os.PathLike[str], base: Path) -> list[Member]:
+def select(
+    registry: Registry, selector: str | os.PathLike[str] | Given, base: Path
+) -> list[Member]:
     """The instances of a suite, of `suite/pattern`, of a folder or of a file."""
+    if isinstance(selector, Given):
+        return [_given_member(registry, selector.data, GIVEN_SUITE)]
     text = os.fspath(selector)
     path = base / os.path.expanduser(text)
     suite_name, _, pattern = text.partition("/")
     named = isinstance(selector, str) and (text in registry.suites or not os.path.exists(path))
     if named and text in registry.suites:
-        return list(suite_members(registry, registry.suites[text].spec))
+        return suite_members(registry, registry.suites[text].spec)
     if named and suite_name in registry.suites:
-        members = list(suite_members(registry, registry.suites[suite_name].spec))
+        members = suite_members(registry, registry.suites[suite_name].spec)
         chosen = [m for m in members if m.name == pattern or fnmatchcase(m.name, pattern or "*")]
         if not chosen:
             raise unknown(f"instance of {suite_name}", pattern, (m.name for m in members))
@@ -110,7 +164,7 @@ def select_one(registry: Registry, instance: Any) -> Member:
     if isinstance(instance, Member):
         return instance
     if not isinstance(instance, str | os.PathLike):
-        return member_of(parse_instance(registry, instance, "instance"), "", "instance")
+        return _given_member(registry, instance, "", "instance")
     members = select(registry, instance, Path())
     if len(members) > 1:
         raise InputError(
@@ -120,7 +174,16 @@ def select_one(registry: Registry, instance: Any) -> Member:
     return members[0]
 
 
-def suite_members(registry: Registry, suite: Suite) -> Iterator[Member]:
+def suite_members(registry: Registry, suite: Suite) -> list[Member]:
+    source = suite.instances
+    if not isinstance(source, str) or not source.startswith("theatrebench_instances."):
+        return list(_made(registry, suite))
+    if suite.name not in _generated:
+        _generated[suite.name] = list(_made(registry, suite))
+    return list(_generated[suite.name])
+
+
+def _made(registry: Registry, suite: Suite) -> Iterator[Member]:
     try:
         with quiet():
             items = list(resolve(suite.instances)())
@@ -134,9 +197,16 @@ def suite_members(registry: Registry, suite: Suite) -> Iterator[Member]:
         if isinstance(item, str | os.PathLike):
             yield _file_member(registry, Path(item), suite.name)
             continue
-        data = {"problem": suite.problem, **item} if isinstance(item, Mapping) else item
+        data = as_of_suite(registry, suite, item)
         model = parse_instance(registry, data, f"suite {suite.name}, instance {number}")
-        yield member_of(model, suite.name, f"{suite.name}-{number}")
+        yield member_of(model, suite.name, getattr(item, "name", "") or f"{suite.name}-{number}")
+
+
+def as_of_suite(registry: Registry, suite: Suite, item: Any) -> Any:
+    """A suite of a variant may make its instances with the parent's model."""
+    if isinstance(item, InstanceModel) and registry.problem(suite.problem).spec.extends:
+        return item.model_copy(update={"problem": suite.problem})
+    return {"problem": suite.problem, **item} if isinstance(item, Mapping) else item
 
 
 def _file_member(registry: Registry, file: Path, suite: str) -> Member:

@@ -1,6 +1,7 @@
 """The experiment file: its schema, and how flags override it."""
 
 import os
+import reprlib
 import shlex
 import tomllib
 from collections.abc import Mapping
@@ -15,7 +16,10 @@ from theatrebench._input.json_text import check_depth, too_deep
 from theatrebench._input.models import Model
 from theatrebench._input.units import parse_megabytes, parse_seconds
 from theatrebench._input.validation import validate
-from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.commands import command_source
+from theatrebench._plugins.discovery import file_source
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._runs.instances import Given
 
 MAX_BYTES = 4 * 2**20
 MAX_RUNS = 10_000_000
@@ -31,6 +35,12 @@ def _split(value: Any) -> Any:
 
 def _as_method(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
+
+
+def _as_source(value: Any) -> Any:
+    if not isinstance(value, str | os.PathLike | Given):
+        raise ValueError(f"should be a suite, a file or a folder, not {reprlib.repr(value)}")
+    return value
 
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
@@ -59,7 +69,9 @@ class MethodSettings(_Section):
 
 
 class GridSettings(_Section):
-    instances: Annotated[tuple[str | Path, ...], BeforeValidator(_listed)] = ()
+    instances: Annotated[
+        tuple[Annotated[Any, BeforeValidator(_as_source)], ...], BeforeValidator(_listed)
+    ] = ()
     methods: Annotated[
         tuple[Annotated[MethodSettings, BeforeValidator(_as_method)], ...], BeforeValidator(_listed)
     ] = ()
@@ -86,13 +98,14 @@ class TableSettings(_Section):
 
 
 class CommandSettings(_Section):
-    """A solver in any language. `files` are others that its results depend on."""
+    """A solver in any language. Its results also depend on `files`, and never on `outputs`."""
 
     name: Annotated[str, Field(pattern=r"\S")]
     problem: str
     command: Annotated[tuple[str, ...], BeforeValidator(_split), Field(min_length=1)]
     params: dict[str, JsonValue] = Field(default_factory=dict)
     files: Texts = ()
+    outputs: Texts = ()
     description: str = ""
     reference: str = ""
 
@@ -134,6 +147,27 @@ def read_experiment(
         raise InputError(f"unknown experiment {name!r}; {suggestion(name, registry.experiments)}")
     settings = _read_file(file)
     return settings.model_copy(update={"name": settings.name or file.stem}), file
+
+
+def add_plugins(registry: Registry, settings: Settings, file: Path) -> None:
+    """Load an experiment's plugin files, and its commands as methods."""
+    for index, plugin in enumerate(settings.plugins):
+        try:
+            registry.add(file_source(file.parent / os.path.expanduser(plugin)))
+        except InputError as error:
+            raise InputError(f"{file}: plugins[{index}]: {error}") from None
+    for index, declared in enumerate(settings.commands):
+        try:
+            registry.add(command_source(registry, declared.model_dump(), file.parent))
+        except InputError as error:
+            raise InputError(f"{file}: commands[{index}]: {error}") from None
+
+
+def registry_with(plugins: Paths, experiment: str | os.PathLike[str] | None) -> Registry:
+    registry = Registry.with_files(plugins)
+    if experiment is not None:
+        add_plugins(registry, *read_experiment(registry, experiment))
+    return registry
 
 
 def _read_file(file: Path) -> Settings:

@@ -1,6 +1,6 @@
 """One run as the runner orders it, and as a supervisor reports it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from theatrebench._input.json_text import digest_of
 from theatrebench._input.params import label_of
 from theatrebench._runs.instances import Member
+from theatrebench._runs.tolerances import sign_of
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,26 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Evaluator:
+    """A problem with its code pinned. `defaults` is JSON: those of its instances' fields."""
+
+    problem: str
+    id: str
+    plugins: Sequence[Mapping[str, Any]] = ()
+    maximise: bool = False
+    defaults: str = "{}"
+
+    @property
+    def sign(self) -> int:
+        return sign_of(self.maximise)
+
+
+@dataclass(frozen=True)
 class Variant:
-    """A method with its parameters resolved and its code pinned."""
+    """A method with its parameters resolved and its code pinned.
+
+    `plugins` has the method's own, then all that the methods which it uses need.
+    """
 
     problem: str
     method: str
@@ -35,12 +54,16 @@ class Variant:
     versions: Mapping[str, str]
     description: str
     reference: str
-    plugin: Mapping[str, Any]
-    problem_plugin: Mapping[str, Any]
+    plugins: Sequence[Mapping[str, Any]]
+    evaluator: Evaluator
 
     @cached_property
     def id(self) -> str:
         return variant_id(self.problem, self.method, self.params, self.code, self.versions)
+
+    @property
+    def version(self) -> str:
+        return version_name(self.code, self.versions, self.params)
 
     @cached_property
     def label(self) -> str:
@@ -51,6 +74,11 @@ def variant_id(
     problem: str, method: str, params: Mapping[str, Any], code: str, versions: Mapping[str, str]
 ) -> str:
     return digest_of([problem, method, params, code, versions])
+
+
+def version_name(code: str, versions: Mapping[str, str], params: Mapping[str, Any]) -> str:
+    """What follows the @ in labels and after `-m`. The parameters' values are no part of it."""
+    return digest_of([code, versions, sorted(params)])[:6]
 
 
 def run_id(digest: str, variant: str, seed: int, limits: Limits) -> str:
@@ -71,13 +99,17 @@ class Task:
 
     def to_message(self) -> dict[str, Any]:
         variant = {name: getattr(self.variant, name) for name in Variant.__dataclass_fields__}
+        variant["evaluator"] = vars(self.variant.evaluator)
         parts = {"member": vars(self.member), "variant": variant, "limits": vars(self.limits)}
         return parts | {"seed": self.seed}
 
     @classmethod
     def from_message(cls, message: Mapping[str, Any]) -> "Task":
-        member, variant = Member(**message["member"]), Variant(**message["variant"])
-        return cls(member, variant, message["seed"], Limits(**message["limits"]))
+        evaluator = Evaluator(**message["variant"]["evaluator"])
+        variant = Variant(**message["variant"] | {"evaluator": evaluator})
+        return cls(
+            Member(**message["member"]), variant, message["seed"], Limits(**message["limits"])
+        )
 
 
 @dataclass
@@ -88,6 +120,8 @@ class Outcome:
     bound: float | None = None
     seconds: float = 0.0
     cpu_seconds: float = 0.0
+    wait_seconds: float | None = None
+    cpus: list[int] | None = None
     peak_memory_mb: float = 0.0
     message: str = ""
     submissions: int = 0
@@ -97,6 +131,7 @@ class Outcome:
     trajectory: list[list[float]] = field(default_factory=list)
     bound_trajectory: list[list[float]] = field(default_factory=list)
     solution: str | None = None
+    history: str | None = ""
     log: str = ""
     traceback: str = ""
     machine: Mapping[str, Any] = field(default_factory=dict)

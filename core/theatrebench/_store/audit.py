@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 from sqlite_utils import Database
@@ -13,9 +14,10 @@ from theatrebench._input.json_text import parse_json
 from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import Evaluation
 from theatrebench._runs.evaluation import evaluate, read_solution
+from theatrebench._runs.evaluators import evaluator_id
 from theatrebench._runs.instances import member_of, parse_instance
 from theatrebench._runs.task import Limits, run_id, variant_id
-from theatrebench._runs.tolerances import status_of
+from theatrebench._runs.tolerances import best_of, sign_of, status_of
 from theatrebench._store import queries
 
 
@@ -26,6 +28,8 @@ class Finding:
     run: dict[str, Any]
     verdict: Evaluation | None = None
     fault: str = ""
+    # The fault is ours: it says why the run could not be checked.
+    unchecked: bool = False
 
     def __str__(self) -> str:
         return (
@@ -44,14 +48,22 @@ def audit(db: Database, registry: Registry) -> Iterator[Finding]:
         "SELECT runs.*, solution, trajectory FROM runs LEFT JOIN outputs USING (id) ORDER BY digest"
     )
     loaded: dict[str, Any] = {}
+    judge = cache(partial(evaluator_id, registry))
     for run in queries.rows(db, sql):
+        if run["problem"] not in registry.problems:
+            reason = f"cannot be checked without the plugin of the problem {run['problem']!r}"
+            yield Finding(run, fault=reason, unchecked=True)
+            continue
         try:
             if run["digest"] not in loaded:
                 loaded = {run["digest"]: _instance(db, registry, run["digest"])}
             _check_identity(run, variants.get(run["variant"]), loaded[run["digest"]])
-            yield Finding(run, _checked_score(run, registry, loaded[run["digest"]]))
+            yield Finding(
+                run, _checked_score(run, registry, loaded[run["digest"]], judge(run["problem"]))
+            )
         except _Fault as fault:
-            yield Finding(run, fault=str(fault))
+            changed = run["evaluator"] not in ("", judge(run["problem"]))
+            yield Finding(run, fault=f"{fault}{' (the evaluator has changed since)' * changed}")
         except Exception as error:
             yield Finding(run, fault=f"cannot be checked: {describe(error)}")
 
@@ -85,10 +97,13 @@ def _check_identity(
     raise _Fault("its method, parameters, seed or limits are not those that its id stands for")
 
 
-def _checked_score(run: Mapping[str, Any], registry: Registry, instance: Any) -> Evaluation | None:
+def _checked_score(
+    run: Mapping[str, Any], registry: Registry, instance: Any, judge: str
+) -> Evaluation | None:
     stored, verdict = run["objective"], None
+    problem = registry.problem(run["problem"]).spec
+    sign = sign_of(problem.maximise)
     if run["solution"] is not None:
-        problem = registry.problem(run["problem"]).spec
         solution = read_solution(
             problem, parse_json(run["solution"], "its solution"), "its solution"
         )
@@ -97,7 +112,8 @@ def _checked_score(run: Mapping[str, Any], registry: Registry, instance: Any) ->
             raise _Fault(f"its solution is infeasible: {verdict.violations[0]}")
         if not _agree(stored, verdict.objective):
             raise _Fault(f"its objective is stored as {stored}, but is {verdict.objective}")
-        metrics = json.loads(run["metrics"])
+        # Another evaluator's metrics are replaced by whoever reads or merges them.
+        metrics = json.loads(run["metrics"]) if run["evaluator"] in ("", judge) else {}
         # A later evaluator may add metrics, so only the stored ones are compared.
         if wrong := [
             name
@@ -108,10 +124,10 @@ def _checked_score(run: Mapping[str, Any], registry: Registry, instance: Any) ->
             raise _Fault(f"its {name} is stored as {metrics[name]}, but is {verdict.metrics[name]}")
     elif stored is not None:
         raise _Fault(f"its objective is stored as {stored}, but it has no solution")
-    if (status := status_of(stored, run["bound"], run["rejected"])) != run["status"]:
+    if (status := status_of(stored, run["bound"], run["rejected"], sign)) != run["status"]:
         raise _Fault(f"its status is stored as {run['status']}, but is {status}")
     values = [value for _, value in json.loads(run["trajectory"])]
-    if not _agree(min(values, default=None), stored):
+    if not _agree(best_of(values, sign), stored):
         raise _Fault("its trajectory does not end at its objective")
     return verdict
 

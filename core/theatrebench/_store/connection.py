@@ -1,12 +1,15 @@
 """Opening a database: ours is brought up to date, and any other is left untouched."""
 
 import os
+import signal
 import sqlite3
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from sqlite_utils import Database
 
@@ -23,15 +26,15 @@ def now() -> str:
 
 
 @contextmanager
-def transaction(db: Database) -> Iterator[None]:
+def transaction(db: Database, kind: str = "IMMEDIATE") -> Iterator[None]:
     # Taking the write lock first makes a second writer wait, where an upgrade would fail at once.
-    db.execute("BEGIN IMMEDIATE")
+    db.execute(f"BEGIN {kind}")
     try:
         yield
+        db.conn.commit()
     except BaseException:
         db.conn.rollback()
         raise
-    db.conn.commit()
 
 
 @contextmanager
@@ -45,29 +48,42 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Database]:
             file.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{file}: cannot make its folder: {error.strerror}") from None
-        with closing(_connect(file, "mode=rwc")) as db:
+        with _stops_as_interrupts(), closing(_connect(file, "mode=rwc")) as db:
             _migrate(db, file)
-            _use_write_ahead_log(db)
+            _use_rollback_journal(db)
             yield db
 
 
 @contextmanager
-def reading(path: str | os.PathLike[str]) -> Iterator[Database]:
-    """A consistent view, whatever is written meanwhile. An old schema is migrated in a copy."""
+def reading(
+    path: str | os.PathLike[str], needs_copy: Callable[[Database], bool] = lambda _: False
+) -> Iterator[Database]:
+    """A consistent view, for which writers wait. The file is never changed.
+
+    A private copy, which holds nobody up and may be written to, serves an old schema too.
+    """
     file = Path(path)
     if not file.exists():
         raise InputError(f"{file}: no such database; `theatrebench run` makes one")
+    if not os.access(file, os.R_OK):
+        raise InputError(f"{file}: permission denied")
     with _explained(file), closing(_connect_to_read(file)) as db:
         db.execute("BEGIN")
-        if _version(db, file) == len(MIGRATIONS):
+        if _version(db, file) == len(MIGRATIONS) and not needs_copy(db):
             yield db
             return
         with closing(
             Database(sqlite3.connect("", isolation_level=None), execute_plugins=False)
         ) as copy:
             db.conn.backup(copy.conn)
+            db.close()
             _migrate(copy, file)
             yield copy
+
+
+def snapshot(path: str | os.PathLike[str]) -> AbstractContextManager[Database]:
+    """For reading that may take minutes."""
+    return reading(path, needs_copy=lambda _: True)
 
 
 @contextmanager
@@ -101,7 +117,10 @@ def _connect_to_read(file: Path) -> Database:
     if os.access(real, os.W_OK) and os.access(real.parent, os.W_OK):
         # A read-only connection would leave its side files behind.
         return _connect(file, "mode=rw")
-    return _connect(file, "mode=ro&immutable=1")
+    with real.open("rb") as header:
+        # The first release's files ask for a log, which cannot be made here.
+        wants_log = header.read(19)[18:] == b"\2"
+    return _connect(file, "mode=ro&immutable=1" if wants_log else "mode=ro")
 
 
 def _version(db: Database, file: Path) -> int:
@@ -131,15 +150,37 @@ def _migrate(db: Database, file: Path) -> None:
             db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
 
-def _use_write_ahead_log(db: Database) -> None:
+def _use_rollback_journal(db: Database) -> None:
+    """A write-ahead log needs shared memory, which NFS and Lustre lack."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while True:
         try:
-            db.execute("PRAGMA journal_mode = WAL")
+            db.execute("PRAGMA journal_mode = DELETE")
             break
         except sqlite3.OperationalError as error:
             # Changing the mode does not wait for another connection, as other statements do.
             if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
                 raise
             time.sleep(0.02)
-    db.execute("PRAGMA synchronous = NORMAL")
+
+
+@contextmanager
+def _stops_as_interrupts() -> Iterator[None]:
+    """Slurm and a closing terminal get Ctrl-C's orderly stop. `nohup` still holds."""
+    stops = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    may_set = threading.current_thread() is threading.main_thread()
+    taken = [stop for stop in stops if may_set and signal.getsignal(stop) == signal.SIG_DFL]
+
+    def handle(handler: Any) -> None:
+        for stop in taken:
+            signal.signal(stop, handler)
+
+    def interrupt(*_: object) -> None:
+        handle(lambda *_: None)
+        raise KeyboardInterrupt
+
+    handle(interrupt)
+    try:
+        yield
+    finally:
+        handle(signal.SIG_DFL)

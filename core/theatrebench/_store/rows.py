@@ -3,14 +3,16 @@
 from typing import Any
 
 from theatrebench._runs.task import Outcome, Task
-from theatrebench._runs.tolerances import contradicts
+from theatrebench._runs.tolerances import contradicts, is_starved
 
 OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log")
+STORED_OUTPUTS = (*OUTPUT_FIELDS, "history")
 RECORD_FIELDS = (
     *("id", "problem", "suite", "instance", "method", "params", "seed", "status", "exit"),
     *("objective", "bound", "refuted", "seconds", "cpu_seconds", "peak_memory_mb", "message"),
     *("submissions", "rejected", "time_limit", "memory_limit_mb", "threads", "metrics", "notes"),
     *("digest", "code", "versions", "host", "cpu", "enforced", "finished_at"),
+    *("version", "wait_seconds", "starved", "cpus"),
 )
 
 
@@ -24,19 +26,34 @@ def run_row(task: Task, outcome: Outcome) -> dict[str, Any]:
         "method": task.variant.method,
         "params": task.variant.params,
         "variant": task.variant.id,
+        "evaluator": task.variant.evaluator.id,
         "seed": task.seed,
         **vars(task.limits),
-        **{k: v for k, v in vars(outcome).items() if k not in (*OUTPUT_FIELDS, "machine")},
+        **{k: v for k, v in vars(outcome).items() if k not in (*STORED_OUTPUTS, "machine")},
     }
 
 
-def to_record(row: dict[str, Any], best: float | None) -> dict[str, Any]:
-    """`best` is the lowest verified objective of the instance, by any method."""
+def to_record(row: dict[str, Any], best: float | None, sign: int) -> dict[str, Any]:
+    """`best` is the instance's best objective that is known to be reachable, by any method."""
+    row = row | _withdrawn(row) if row.get("outdated_by") is not None else row
     bound = row["bound"]
-    refuted = bound is not None and best is not None and contradicts(best, bound)
+    refuted = bound is not None and best is not None and contradicts(best, bound, sign)
     judged = row | {
         "refuted": refuted,
         "status": "feasible" if refuted and row["status"] == "optimal" else row["status"],
-        "bound": None if bound == float("inf") else bound,
+        "bound": None if bound == sign * float("inf") else bound,
+        "starved": is_starved(row["wait_seconds"], row["seconds"], row["cpu_seconds"]),
     }
     return {field: judged[field] for field in RECORD_FIELDS}
+
+
+def _withdrawn(row: dict[str, Any]) -> dict[str, Any]:
+    was = row["status"] if row["objective"] is None else f"{row['status']} at {row['objective']}"
+    message = f"it was {was} under an earlier evaluator, and `run` repeats it"
+    return {
+        "status": "outdated",
+        "objective": None,
+        "bound": None,
+        "metrics": {},
+        "message": message,
+    }

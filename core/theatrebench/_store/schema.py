@@ -1,5 +1,6 @@
 """The schema, as the migrations that build it. A released migration is never edited."""
 
+import json
 from collections.abc import Callable
 
 from sqlite_utils import Database
@@ -66,4 +67,36 @@ def _version_1(db: Database) -> None:
     )
 
 
-MIGRATIONS: list[Callable[[Database], None]] = [_version_1]
+def _version_2(db: Database) -> None:
+    """What ties a result to its evaluator, its version and its instance, and how it was served."""
+    db.create_table(
+        "evaluators",
+        {"id": str, "problem": str, "maximise": int, "defaults": str, "last_used": str},
+        pk=("problem", "id"),
+    )
+    for table, column in (
+        ("runs", "evaluator TEXT NOT NULL DEFAULT ''"),
+        ("runs", "outdated_by TEXT"),
+        ("runs", "wait_seconds FLOAT"),
+        ("runs", "cpus TEXT"),
+        ("outputs", "history TEXT"),
+        ("variants", "first_used TEXT"),
+        ("suite_instances", "last_used TEXT NOT NULL DEFAULT ''"),
+        ("suite_instances", "best_known FLOAT"),
+    ):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
+    db.execute("UPDATE variants SET first_used = last_used")
+    db.execute(
+        """UPDATE variants SET first_used = min(first_used, earliest)
+        FROM (SELECT variant, min(finished_at) AS earliest FROM runs GROUP BY variant)
+        WHERE variant = id"""
+    )
+    # The experiments that named an instance tell when each content was last asked for.
+    for grids, used in db.execute("SELECT grids, last_used FROM experiments ORDER BY 2").fetchall():
+        db.conn.executemany(
+            "UPDATE suite_instances SET last_used = ? WHERE (suite, instance, digest) = (?, ?, ?)",
+            [(used, *member) for grid in json.loads(grids) for member in grid["instances"]],
+        )
+
+
+MIGRATIONS: list[Callable[[Database], None]] = [_version_1, _version_2]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.errors import unknown
 from theatrebench._plugins.registry import Entry, Paths, Registry
 from theatrebench._plugins.specs import resolve
@@ -15,6 +16,7 @@ FIELDS = {
 }
 
 
+@twin
 def installed(kind: str, *, plugins: Paths = ()) -> list[dict[str, Any]]:
     """The "problems" (with JSON Schemas), "methods", "suites", "experiments" or "plugins"."""
     if kind not in FIELDS:
@@ -55,7 +57,10 @@ def _plugins(registry: Registry) -> list[dict[str, Any]]:
             "name": plugin.source.name,
             "package": plugin.source.package,
             "source": plugin.source.target,
-            **{kind: sum(e.plugin is plugin for e in entries) for kind, entries in offered.items()},
+            **{
+                kind: sum(e.plugin is plugin and not e.inherited for e in entries)
+                for kind, entries in offered.items()
+            },
             "errors": plugin.errors,
         }
         for plugin in registry.plugins

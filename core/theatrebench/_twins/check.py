@@ -1,16 +1,18 @@
 """Loading and evaluating, without running anything."""
 
-import json
 import os
 from typing import Any
 
-from theatrebench._input.json_text import read_json, to_json
+from theatrebench._input.arguments import twin
+from theatrebench._input.json_text import read_json
+from theatrebench._input.validation import as_model
 from theatrebench._plugins.registry import Paths, Registry
-from theatrebench._plugins.specs import Evaluation, Problem
+from theatrebench._plugins.specs import Evaluation, Problem, resolve
 from theatrebench._runs.evaluation import evaluate, read_solution
 from theatrebench._runs.instances import instance_model, select_one
 
 
+@twin
 def load_instance(instance: Any, *, plugins: Paths = ()) -> Any:
     """The frozen model of an instance: a file, "suite/name" or a dict."""
     registry = Registry.with_files(plugins)
@@ -18,6 +20,7 @@ def load_instance(instance: Any, *, plugins: Paths = ()) -> Any:
     return instance_model(registry.problem(member.problem).spec, member.content, member.name)
 
 
+@twin
 def check(instance: Any, solution: Any, *, plugins: Paths = ()) -> Evaluation:
     """Evaluate a solution. Each argument is a file, a dict or a model."""
     return evaluate(*read_pair(instance, solution, plugins))
@@ -31,5 +34,5 @@ def read_pair(instance: Any, solution: Any, plugins: Paths) -> tuple[Problem, An
     if isinstance(solution, str | os.PathLike):
         parsed = read_solution(problem, read_json(solution), str(solution))
     else:
-        parsed = read_solution(problem, json.loads(to_json(solution)), "solution")
+        parsed = as_model(resolve(problem.solution), solution, "solution")
     return problem, instance_model(problem, member.content, member.name), parsed

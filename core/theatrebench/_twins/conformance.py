@@ -1,41 +1,52 @@
 """The checks that any method should pass before it is compared."""
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from typing import Any
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.errors import IncompleteGrid, InputError
 from theatrebench._input.units import parse_seconds
+from theatrebench._input.validation import validate
+from theatrebench._plugins.functions import Functions
 from theatrebench._plugins.registry import Paths, Registry
-from theatrebench._plugins.specs import resolve
+from theatrebench._plugins.specs import Method, resolve
 from theatrebench._runner.shared.link import SupervisorLink
 from theatrebench._runs.grid import variants_of
 from theatrebench._runs.instances import Member, suite_members
-from theatrebench._runs.settings import MethodSettings
+from theatrebench._runs.settings import MethodSettings, registry_with
 from theatrebench._runs.task import Limits, NotRun, Outcome, Task, Variant
-from theatrebench._runs.tolerances import contradicts
+from theatrebench._runs.tolerances import best_of, contradicts
 
 Sample = tuple[Member, float | None]
 
 _FALLBACK_INSTANCES = 3
 
 
+@twin
 def conformance(
-    method: str | None = None,
+    method: str | Method | Callable[..., Any] | None = None,
     *,
     problem: str | None = None,
     time_limit: float | str = 2,
     plugins: Paths = (),
+    experiment: str | os.PathLike[str] | None = None,
 ) -> list[dict[str, Any]]:
     """A row for each method and instance, whose `faults` are empty if it passed.
 
-    Without `method`, every method that is not Theatrebench's own is checked.
+    Without `method`, every method that is not Theatrebench's own is checked. `experiment`
+    lends its plugins and commands.
     """
-    registry = Registry.with_files(plugins)
+    registry = registry_with(plugins, experiment)
     limits = Limits(parse_seconds(time_limit), 4096, 1)
     rows: list[dict[str, Any]] = []
-    with closing(SupervisorLink()) as supervisor:
-        for variant in _variants(registry, method, problem):
+    with Functions(registry) as functions, closing(SupervisorLink()) as supervisor:
+        name = functions.named(method)
+        if callable(method) and problem is None:
+            raise InputError(f"{name}: say which problem the function solves, as problem=")
+        functions.offer([problem or ""])
+        for variant in _variants(registry, name, problem):
             repeats = registry.methods[variant.problem, variant.method].spec.deterministic
             own = [
                 _check(supervisor, Task(member, variant, 1, limits), optimum, repeats)
@@ -47,16 +58,20 @@ def conformance(
     return rows
 
 
+@twin
 def assert_conforms(
-    method: str | None = None,
+    method: str | Method | Callable[..., Any] | None = None,
     *,
     problem: str | None = None,
     time_limit: float | str = 2,
     plugins: Paths = (),
+    experiment: str | os.PathLike[str] | None = None,
 ) -> None:
     """`conformance` for a test suite: raises AssertionError with every fault."""
     __tracebackhide__ = True
-    rows = conformance(method, problem=problem, time_limit=time_limit, plugins=plugins)
+    rows = conformance(
+        method, problem=problem, time_limit=time_limit, plugins=plugins, experiment=experiment
+    )
     faults = [f"{r['method']} on {r['instance']}: {fault}" for r in rows for fault in r["faults"]]
     if faults:
         raise AssertionError("\n".join(faults))
@@ -65,11 +80,11 @@ def assert_conforms(
 def _variants(registry: Registry, method: str | None, problem: str | None) -> list[Variant]:
     problems = [registry.problem(problem).spec.name] if problem else list(registry.problems)
     if method is not None:
-        return variants_of(registry, MethodSettings(name=method), problems)
+        return variants_of(registry, validate(MethodSettings, {"name": method}, "method"), problems)
     theirs = [
         key
         for key, entry in registry.methods.items()
-        if entry.plugin.source.package != "theatrebench"
+        if entry.plugin.source.package != "theatrebench" and not entry.inherited
     ]
     if broken := [plugin for plugin in registry.plugins if plugin.errors]:
         raise InputError(f"plugin {broken[0].source.name} {broken[0].errors[0]}")
@@ -113,7 +128,7 @@ def _check(
     supervisor: SupervisorLink, task: Task, optimum: float | None, repeats: bool
 ) -> dict[str, Any]:
     outcome = _carry_out(supervisor, task)
-    faults = list(_faults(outcome, optimum))
+    faults = list(_faults(outcome, optimum, task.variant.evaluator.sign))
     if repeats and not faults:
         again = _carry_out(supervisor, task)
         in_time = max(outcome.seconds, again.seconds) < 0.9 * task.limits.time_limit
@@ -131,15 +146,14 @@ def _check(
     return place | shown | {"faults": faults}
 
 
-def _faults(outcome: Outcome, optimum: float | None) -> Iterator[str]:
+def _faults(outcome: Outcome, optimum: float | None, sign: int) -> Iterator[str]:
     if outcome.exit == "timeout":
         yield f"it was still running after the time limit, at {outcome.seconds:.2f} s"
     elif outcome.exit in ("error", "out_of_memory") or outcome.rejected:
         yield outcome.message
     elif outcome.objective is None and outcome.exit != "unsupported":
         yield "it found no feasible solution"
-    known = min(
-        (value for value in (optimum, outcome.objective) if value is not None), default=None
-    )
-    if outcome.bound is not None and known is not None and contradicts(known, outcome.bound):
-        yield f"its bound {outcome.bound:g} is above a solution of {known:g}"
+    known = best_of([optimum, outcome.objective], sign)
+    if outcome.bound is not None and known is not None and contradicts(known, outcome.bound, sign):
+        side = "above" if sign > 0 else "below"
+        yield f"its bound {outcome.bound:g} is {side} a solution of {known:g}"

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError, describe, unknown
 from theatrebench._input.files import file_name, write_file
 from theatrebench._input.json_text import to_json
@@ -13,7 +14,7 @@ from theatrebench._input.params import expand, label_of, parse_choice
 from theatrebench._plugins.discovery import quiet
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._plugins.specs import Suite, resolve
-from theatrebench._runs.instances import parse_instance
+from theatrebench._runs.instances import as_of_suite, parse_instance
 
 
 def generator_defaults(suite: Suite) -> dict[str, Any]:
@@ -21,6 +22,7 @@ def generator_defaults(suite: Suite) -> dict[str, Any]:
     return {p.name: p.default for p in parameters if p.default is not inspect.Parameter.empty}
 
 
+@twin
 def generate(
     generator: str,
     out: str | os.PathLike[str],
@@ -69,5 +71,5 @@ def _instance(
             made = resolve(suite.generator)(seed, **values)
     except Exception as error:
         raise InputError(f"{label}: cannot be generated: {describe(error)}") from None
-    data = {"problem": suite.problem, **made} if isinstance(made, Mapping) else made
+    data = as_of_suite(registry, suite, made)
     return parse_instance(registry, data, label).model_dump(mode="json", by_alias=True)

@@ -3,6 +3,7 @@
 import os
 from typing import TYPE_CHECKING, Any
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
 from theatrebench._input.json_text import parse_json
 from theatrebench._plugins.registry import Paths
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 Database = str | os.PathLike[str]
 
 
+@twin
 def picture(
     instance: Any = None,
     solution: Any = None,
@@ -26,7 +28,7 @@ def picture(
 ) -> "Figure":
     """A Matplotlib figure of a solution, given as to `check`, or of the stored run `run`."""
     if run is not None and instance is None and solution is None:
-        instance, solution = _stored(run, db)
+        instance, solution = _stored(run, db, plugins)
     elif run is not None or instance is None:
         raise InputError("give either an instance and its solution, or run= with a stored run's id")
     if solution is None:
@@ -35,12 +37,12 @@ def picture(
     return draw(*pair, evaluate(*pair).violations)
 
 
-def _stored(run: str, db: Database) -> tuple[Any, Any]:
+def _stored(run: str, db: Database, plugins: Paths) -> tuple[Any, Any]:
     # The database's libraries are slow to import, and most pictures need none.
     from theatrebench._store.connection import reading
     from theatrebench._twins.records import show
 
-    record = show(run, db)
+    record = show(run, db, plugins=plugins)
     with reading(db) as opened:
         sql = "SELECT content FROM instances WHERE digest = ?"
         (content,) = opened.execute(sql, [record["digest"]]).fetchone()

@@ -4,12 +4,16 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.display import csv_text
 from theatrebench._input.errors import unknown
 from theatrebench._input.json_text import pretty_json
+from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._store import queries
-from theatrebench._store.connection import DEFAULT_PATH, reading
+from theatrebench._store.connection import DEFAULT_PATH
+from theatrebench._store.records import full_record, records
 from theatrebench._store.rows import RECORD_FIELDS
+from theatrebench._twins.today import today
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,34 +21,49 @@ if TYPE_CHECKING:
 Database = str | os.PathLike[str]
 
 
-def _records(db: Database, experiment: str | None) -> list[dict[str, Any]]:
-    with reading(db) as opened:
-        grids = None if experiment is None else queries.find_experiment(opened, experiment)["grids"]
-        return list(queries.records(opened, *queries.within(grids)))
+def _records(db: Database, experiment: str | None, registry: Registry) -> list[dict[str, Any]]:
+    with today(db, registry) as standing:
+        found = {} if experiment is None else queries.find_experiment(standing.db, experiment)
+        return list(records(standing, *queries.within(found.get("grids"))))
 
 
-def results(db: Database = DEFAULT_PATH, *, experiment: str | None = None) -> "pd.DataFrame":
-    """A row for each run record."""
+def frame_of(db: Database, experiment: str | None, registry: Registry) -> "pd.DataFrame":
     import pandas as pd
 
-    frame = pd.DataFrame(_records(db, experiment), columns=RECORD_FIELDS)
-    return frame.astype({"objective": float, "bound": float})
+    frame = pd.DataFrame(_records(db, experiment, registry), columns=RECORD_FIELDS)
+    return frame.astype({"objective": float, "bound": float, "wait_seconds": float})
 
 
+@twin
+def results(
+    db: Database = DEFAULT_PATH, *, experiment: str | None = None, plugins: Paths = ()
+) -> "pd.DataFrame":
+    """A row for each run record."""
+    return frame_of(db, experiment, Registry.with_files(plugins))
+
+
+@twin
 def export(
-    db: Database = DEFAULT_PATH, *, format: str = "json", experiment: str | None = None
+    db: Database = DEFAULT_PATH,
+    *,
+    format: str = "json",
+    experiment: str | None = None,
+    plugins: Paths = (),
 ) -> str:
     """The run records as "json" or "csv" text."""
     if format not in ("json", "csv"):
         raise unknown("format", format, ["json", "csv"])
-    found = _records(db, experiment)
+    found = _records(db, experiment, Registry.with_files(plugins))
     if format == "json":
         return pretty_json(found)
-    cells = ([json.dumps(v) if isinstance(v, dict) else v for v in r.values()] for r in found)
+    cells = (
+        [json.dumps(v) if isinstance(v, dict | list) else v for v in r.values()] for r in found
+    )
     return csv_text([RECORD_FIELDS, *cells])
 
 
-def show(run: str, db: Database = DEFAULT_PATH) -> dict[str, Any]:
+@twin
+def show(run: str, db: Database = DEFAULT_PATH, *, plugins: Paths = ()) -> dict[str, Any]:
     """One run's record with its solution, trajectories, log and traceback."""
-    with reading(db) as opened:
-        return queries.full_record(opened, run)
+    with today(db, Registry.with_files(plugins)) as standing:
+        return full_record(standing, run)

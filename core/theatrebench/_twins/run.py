@@ -2,32 +2,31 @@
 
 import logging
 import os
-import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.display import count_of
 from theatrebench._input.errors import IncompleteGrid, InputError
-from theatrebench._input.validation import validate
-from theatrebench._plugins.discovery import file_source
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Paths
+from theatrebench._plugins.specs import Method
 from theatrebench._runner.caller.claims import Claims
 from theatrebench._runner.caller.dispatch import Backlog, Dispatcher, Shard
 from theatrebench._runner.caller.executors import Executor, LocalExecutor
-from theatrebench._runner.caller.progress import progress
-from theatrebench._runner.child.external import command_source
-from theatrebench._runner.shared.machine import usable_cores
-from theatrebench._runs.grid import Grid, Origin, plan
-from theatrebench._runs.settings import GridSettings, Settings, read_experiment
-from theatrebench._store.connection import DEFAULT_PATH, now, reading, writing
+from theatrebench._runner.caller.progress import in_notebook, progress
+from theatrebench._runner.caller.rejudging import pending, rejudge
+from theatrebench._runner.shared.channel import require_posix
+from theatrebench._runner.shared.cores import usable_cores, whole_cores
+from theatrebench._store.connection import transaction, writing
 from theatrebench._store.writer import Writer, is_settled
-from theatrebench._twins.records import results
+from theatrebench._twins.planning import Plan, parse_shard, planning
+from theatrebench._twins.records import frame_of
+from theatrebench._twins.today import today
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,11 +34,12 @@ if TYPE_CHECKING:
 _log = logging.getLogger("theatrebench")
 
 
+@twin
 def run(
     experiment: str | os.PathLike[str] | None = None,
     *,
-    methods: Iterable[str | Mapping[str, Any]] = (),
-    instances: Paths = (),
+    methods: Iterable[str | Mapping[str, Any] | Method | Callable[..., Any]] = (),
+    instances: Iterable[Any] = (),
     seeds: int | None = None,
     time_limit: float | str | None = None,
     memory_limit: str | None = None,
@@ -50,13 +50,16 @@ def run(
     retry_failed: bool = False,
     shard: str | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> "pd.DataFrame":
     """Run what is missing of a grid, and return all of its records.
 
     `experiment` is a registered name or a TOML file, which the other arguments override.
+    A method may be a function or a `Method`, and an instance a model or a dict. Progress shows in
+    a notebook, unless `progress` says otherwise.
     """
-    planned = plan_experiment(
+    part = parse_shard(shard)
+    with planning(
         experiment,
         plugins,
         methods=methods,
@@ -69,104 +72,41 @@ def run(
         db=db,
         retry_failed=retry_failed,
         scheduler=scheduler,
-    )
-    stored = carry_out(planned, parse_shard(shard), progress)
-    return results(planned.db, experiment=stored)
-
-
-@dataclass(frozen=True)
-class Plan:
-    settings: Settings
-    grids: list[Grid]
-    db: Path
-    registry: Registry
-
-    @property
-    def retry_before(self) -> str | None:
-        return now() if self.settings.retry_failed else None
-
-
-def plan_experiment(
-    experiment: str | os.PathLike[str] | None, plugins: Paths, **given: Any
-) -> Plan:
-    given["db"] = given["db"] and os.fspath(given["db"])
-    changed = {
-        k: v for k, v in given.items() if v is not None and v is not False and v not in ((), [])
-    }
-    flags = validate(Settings, changed, "")
-    registry = Registry.with_files(plugins)
-    written, file = (
-        (Settings(), Path()) if experiment is None else read_experiment(registry, experiment)
-    )
-    for index, plugin in enumerate(written.plugins):
-        try:
-            registry.add(file_source(file.parent / os.path.expanduser(plugin)))
-        except InputError as error:
-            raise InputError(f"{file}: plugins[{index}]: {error}") from None
-    for index, declared in enumerate(written.commands):
-        try:
-            registry.add(command_source(registry, declared.model_dump(), file.parent))
-        except InputError as error:
-            raise InputError(f"{file}: commands[{index}]: {error}") from None
-    narrowed = len(written.grids) > 1 and bool(flags.methods or flags.instances)
-    grids = [g for part in _parts(written, flags, file) for g in plan(registry, *part, narrowed)]
-    if not grids:
-        raise InputError("none of these methods solves any of these instances")
-    db = Path(flags.db or (file.parent / written.db if written.db else DEFAULT_PATH))
-    return Plan(written.updated(flags), grids, db.expanduser(), registry)
-
-
-def _parts(
-    written: Settings, flags: Settings, file: Path
-) -> Iterator[tuple[GridSettings, dict[str, Origin]]]:
-    """Each of the file's grids, filled in from its top level and overridden by the flags."""
-    for index, part in enumerate(written.grids or [GridSettings()]):
-        settings = written.updated(part).updated(flags)
-        origins = {}
-        for field in ("instances", "methods"):
-            inside = f"grids[{index}]." if field in part.model_fields_set else ""
-            from_file = field not in flags.model_fields_set and file != Path()
-            origins[field] = Origin(f"{file}: {inside}", file.parent) if from_file else Origin()
-        if not settings.instances:
-            where = origins["instances"].prefix
-            raise InputError(
-                f"{where}instances: is missing"
-                if where
-                else "name an experiment, or instances with -i"
-            )
-        yield settings, origins
-
-
-def parse_shard(text: str | None) -> Shard:
-    if text is None:
-        return Shard()
-    match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text.strip())
-    if not match or not 1 <= int(match[1]) <= int(match[2]):
-        raise InputError(f"shard: should be K/N with K from 1 to N, such as 2/8, not {text!r}")
-    return Shard(int(match[1]), int(match[2]))
+    ) as planned:
+        stored = carry_out(planned, part, in_notebook() if progress is None else progress)
+    return frame_of(planned.db, stored, planned.registry)
 
 
 def missing_runs(planned: Plan, shard: Shard) -> Backlog:
     """What a run would do, found without writing anything."""
     if not planned.db.exists():
         return Backlog(planned.grids, shard, lambda _: False)
-    with reading(planned.db) as db:
-        return Backlog(
-            planned.grids, shard, partial(is_settled, db, retry_before=planned.retry_before)
-        )
+    with today(planned.db, planned.registry) as standing:
+        is_done = partial(is_settled, standing.db, retry_before=planned.retry_before)
+        return Backlog(planned.grids, shard, is_done)
 
 
 def carry_out(planned: Plan, shard: Shard, verbose: bool) -> str:
     """Run and store what is missing. Returns the id of the stored experiment."""
+    require_posix()
     settings, retry_before = planned.settings, planned.retry_before
+    evaluators = {v.problem: v.evaluator for grid in planned.grids for v in grid.variants}
     with writing(planned.db) as db:
         writer = Writer(db, retry_before)
         tables = [table.model_dump(mode="json", exclude_defaults=True) for table in settings.tables]
-        stored = writer.add_experiment(settings.name, settings.description, planned.grids, tables)
+        stored = writer.add_experiment(
+            settings.name, settings.description, planned.grids, tables, planned.registry
+        )
+        for part in pending(db, planned.registry):
+            if part.problem in evaluators:
+                rejudge(db, part, evaluators[part.problem])
         is_done = partial(is_settled, db, retry_before=retry_before)
-        backlog = Backlog(planned.grids, shard, is_done)
+        # One lock for all these look-ups, rather than one each.
+        with transaction(db, "DEFERRED"):
+            backlog = Backlog(planned.grids, shard, is_done)
         if verbose:
-            print(describe_backlog(backlog, planned.db), file=sys.stderr)
+            stream = sys.stdout if in_notebook() else sys.stderr
+            print(describe_backlog(backlog, planned.db), file=stream)
         if backlog:
             _work_off(backlog, planned, writer, is_done, verbose)
     return stored
@@ -205,7 +145,8 @@ def _executor(planned: Plan) -> Executor:
     cores = usable_cores()
     threads = max(grid.limits.threads for grid in planned.grids)
     fitting = max(1, cores // threads)
-    jobs = fitting if planned.settings.jobs == "auto" else planned.settings.jobs
+    unshared = max(1, whole_cores() // threads)
+    jobs = unshared if planned.settings.jobs == "auto" else planned.settings.jobs
     if threads > cores:
         _log.warning("%d threads exceed the %d cores here, which distorts times", threads, cores)
     if jobs > fitting:
@@ -213,4 +154,6 @@ def _executor(planned: Plan) -> Executor:
             "%d jobs x %d threads exceed the %d cores here; running %d at a time",
             *(jobs, threads, cores, fitting),
         )
+    if min(jobs, fitting) > unshared:
+        _log.warning("over %d jobs share physical cores here, which distorts times", unshared)
     return LocalExecutor(min(jobs, fitting))

@@ -11,15 +11,19 @@ from typing import Any, NamedTuple
 
 from sqlite_utils import Database
 
+from theatrebench._input.arguments import listed, twin
 from theatrebench._input.display import count_of
 from theatrebench._input.errors import InputError, unknown
 from theatrebench._input.files import file_name, write_file
 from theatrebench._input.json_text import pretty_json, read_json
-from theatrebench._input.params import expand, parse_choice
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._runs.shipped import shipped_solutions, shipped_values
 from theatrebench._store import queries
-from theatrebench._store.connection import DEFAULT_PATH, reading
+from theatrebench._store.connection import DEFAULT_PATH
+from theatrebench._store.records import records
+from theatrebench._store.standing import Standing
+from theatrebench._store.versions import named
+from theatrebench._twins.today import today
 
 Record = Mapping[str, Any]
 
@@ -34,6 +38,7 @@ class _Solved(NamedTuple):
     solution: Any
 
 
+@twin
 def export_solutions(
     folder: str | os.PathLike[str],
     db: str | os.PathLike[str] = DEFAULT_PATH,
@@ -49,8 +54,7 @@ def export_solutions(
     With `best_known`, write instead those that these suites ship. Returns the files' paths.
     """
     methods, suites, best_known = (
-        [names] if isinstance(names, str) else list(dict.fromkeys(names))
-        for names in (methods, suites, best_known)
+        list(dict.fromkeys(listed(names))) for names in (methods, suites, best_known)
     )
     if best_known and (experiment is not None or methods or suites):
         raise InputError(
@@ -59,18 +63,20 @@ def export_solutions(
         )
     if best_known:
         return _write(Path(folder), list(_shipped(Registry.with_files(plugins), best_known)))
-    with reading(db) as opened:
-        found = list(_stored(opened, experiment, methods, suites))
+    with today(db, Registry.with_files(plugins)) as standing:
+        found = list(_stored(standing, experiment, methods, suites))
     if not found:
         raise InputError(f"{db}: none of the chosen runs has a solution")
     return _write(Path(folder), found)
 
 
-def best_runs(records: Iterable[Record]) -> dict[str, Record]:
+def best_runs(standing: Standing, found: Iterable[Record]) -> dict[str, Record]:
     """The run with the best solution for each digest. Among equals, the first to finish."""
     best: dict[str, Record] = {}
-    solved = (record for record in records if record["objective"] is not None)
-    for record in sorted(solved, key=lambda record: (record["objective"], record["finished_at"])):
+    solved = (record for record in found if record["objective"] is not None)
+    for record in sorted(
+        solved, key=lambda r: (standing.sign(r["problem"]) * r["objective"], r["finished_at"])
+    ):
         best.setdefault(record["digest"], record)
     return best
 
@@ -94,47 +100,24 @@ def _shipped(registry: Registry, suites: Sequence[str]) -> Iterator[_Solved]:
 
 
 def _stored(
-    db: Database, experiment: str | None, methods: Sequence[str], suites: Sequence[str]
+    standing: Standing, experiment: str | None, methods: Sequence[str], suites: Sequence[str]
 ) -> Iterator[_Solved]:
+    db = standing.db
     grids = None if experiment is None else queries.find_experiment(db, experiment)["grids"]
-    members = _members(db, grids)
+    members = {(p.suite, p.name): p.digest for p in standing.places if p.is_current}
+    if grids is not None:
+        members = {(suite, name): key for grid in grids for suite, name, key in grid["instances"]}
     for suite in suites:
         if suite not in (stored := {name for name, _ in members}):
             raise unknown("stored suite", suite, stored)
-    records = list(queries.records(db, *queries.within(grids)))
-    best = best_runs(_of_methods(records, methods) if methods else records)
+    condition, values = queries.within(grids)
+    if methods:
+        condition += " AND variant IN (SELECT value FROM json_each(?))"
+        values.append(json.dumps(list(named(standing.variants, methods))))
+    best = best_runs(standing, records(standing, condition, values))
     for (suite, instance), digest in sorted(members.items()):
         if digest in best and (not suites or suite in suites):
             yield _Solved(suite, instance, solution_of(db, best[digest]["id"]))
-
-
-def _members(db: Database, grids: Sequence[Record] | None) -> dict[tuple[str, str], str]:
-    """The digest of the newest content under each suite and name."""
-    rows: Iterable[Sequence[str]] = (
-        db.execute("SELECT suite, instance, digest FROM suite_instances ORDER BY rowid")
-        if grids is None
-        else (member for grid in grids for member in grid["instances"])
-    )
-    return {(suite, instance): digest for suite, instance, digest in rows}
-
-
-def _of_methods(records: Sequence[Record], methods: Sequence[str]) -> Iterator[Record]:
-    """As in a report, a name stands for every variant of a method, and parameters narrow that."""
-    for text in methods:
-        chosen = [record for record in records if _is_of(record, text)]
-        if not chosen:
-            raise unknown("stored method", text, (record["method"] for record in records))
-        yield from chosen
-
-
-def _is_of(record: Record, text: str) -> bool:
-    method, params = record["method"], record["params"]
-    if not text.startswith(f"{method}:"):
-        return bool(text == method)
-    try:
-        return params in expand(parse_choice(text, [method]), params)
-    except InputError:
-        return False
 
 
 def _write(folder: Path, found: Sequence[_Solved]) -> list[Path]:

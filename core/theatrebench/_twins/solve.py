@@ -2,28 +2,37 @@
 
 import json
 import logging
-from collections.abc import Mapping
-from contextlib import closing
+import os
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from theatrebench._input.errors import IncompleteGrid, InputError
+from theatrebench._input.arguments import twin
+from theatrebench._input.errors import InputError
 from theatrebench._input.validation import validate
+from theatrebench._plugins.functions import Functions
 from theatrebench._plugins.registry import Paths, Registry
-from theatrebench._runner.shared.link import SupervisorLink
-from theatrebench._runner.shared.machine import UNENFORCED, usable_cores
+from theatrebench._plugins.specs import Method
+from theatrebench._runner.caller import warm
+from theatrebench._runner.shared.channel import require_posix
+from theatrebench._runner.shared.cores import usable_cores
+from theatrebench._runner.shared.machine import UNENFORCED
+from theatrebench._runs.best_known import BestKnown
 from theatrebench._runs.grid import limits_of, variants_of
 from theatrebench._runs.instances import select_one
-from theatrebench._runs.settings import GridSettings, MethodSettings
-from theatrebench._runs.task import NotRun, Outcome, Task
+from theatrebench._runs.settings import GridSettings, MethodSettings, registry_with
+from theatrebench._runs.task import Outcome, Task
+from theatrebench._runs.tolerances import best_of
 from theatrebench._store.rows import OUTPUT_FIELDS, run_row, to_record
+from theatrebench._twins.debug import carry_out_here
 
 _log = logging.getLogger("theatrebench")
 
 
+@twin
 def solve(
     instance: Any,
-    method: str,
+    method: str | Method | Callable[..., Any],
     *,
     params: Mapping[str, Any] | None = None,
     seed: int = 0,
@@ -31,37 +40,55 @@ def solve(
     memory_limit: str | None = None,
     threads: int | None = None,
     plugins: Paths = (),
+    experiment: str | os.PathLike[str] | None = None,
+    debug: bool = False,
 ) -> dict[str, Any]:
-    """Run one method on one instance, and return a record like that of `show`."""
+    """Run one method on one instance, and return a record like that of `show`.
+
+    `experiment` lends its plugins and commands. With `debug`, the method runs in this process
+    under no limits, and its exceptions and rejected submissions are raised here.
+    """
     given = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     limits = limits_of(
         validate(GridSettings, {k: v for k, v in given.items() if v is not None}, "")
     )
     if not 0 <= seed < 2**31:
         raise InputError(f"seed: should be from 0 to {2**31 - 1}, not {seed}")
-    registry = Registry.with_files(plugins)
+    registry = registry_with(plugins, experiment)
     member = select_one(registry, instance)
-    chosen = MethodSettings(name=method, params={k: [v] for k, v in (params or {}).items()})
-    variants = variants_of(registry, chosen, [member.problem])
-    if len(variants) > 1:
-        raise InputError(f"{method} is a grid of {len(variants)} runs; `run` takes grids")
-    if limits.threads > usable_cores():
-        _log.warning("%d threads exceed the %d cores here", limits.threads, usable_cores())
-    task = Task(member, variants[0], int(seed), limits)
-    with closing(SupervisorLink()) as supervisor:
-        supervisor.send(task)
-        result = supervisor.receive()
-    if isinstance(result, NotRun):
-        raise IncompleteGrid(result.reason)
-    for limit, enforced in result.machine["enforced"].items():
+    with Functions(registry, in_process=debug) as functions:
+        grid = {
+            "name": functions.named(method),
+            "params": {k: [v] for k, v in (params or {}).items()},
+        }
+        functions.offer([member.problem])
+        variants = variants_of(registry, validate(MethodSettings, grid, "method"), [member.problem])
+        if len(variants) > 1:
+            raise InputError(f"{method} is a grid of {len(variants)} runs; `run` takes grids")
+        task = Task(member, variants[0], int(seed), limits)
+        outcome = carry_out_here(registry, task) if debug else _supervised(task)
+    return _record(registry, task, outcome)
+
+
+def _supervised(task: Task) -> Outcome:
+    require_posix()
+    if task.limits.threads > 1 and task.limits.threads > usable_cores():
+        _log.warning("%d threads exceed the %d cores here", task.limits.threads, usable_cores())
+    outcome = warm.carry_out(task)
+    for limit, enforced in outcome.machine["enforced"].items():
         if not enforced:
             _log.warning("%s", UNENFORCED[limit])
-    return _record(task, result)
+    return outcome
 
 
-def _record(task: Task, outcome: Outcome) -> dict[str, Any]:
+def _record(registry: Registry, task: Task, outcome: Outcome) -> dict[str, Any]:
     row = {**outcome.machine, **vars(task.variant), **run_row(task, outcome)}
-    row["finished_at"] = datetime.now(UTC).isoformat()
+    row |= {"finished_at": datetime.now(UTC).isoformat(), "version": task.variant.version}
     outputs = {field: getattr(outcome, field) for field in OUTPUT_FIELDS}
     outputs["solution"] = json.loads(outcome.solution or "null")
-    return to_record(row, outcome.objective) | outputs
+    member, sign = task.member, task.variant.evaluator.sign
+    reachable = [outcome.objective]
+    if outcome.bound is not None:
+        known = BestKnown(registry).find(member.problem, member.suite, member.name, member.digest)
+        reachable.append(known.get("objective"))
+    return to_record(row, best_of(reachable, sign), sign) | {"version_date": None} | outputs

@@ -1,6 +1,7 @@
 """Checking a database on its own, and combining databases without trusting them."""
 
 import json
+import logging
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,35 +9,54 @@ from typing import Any
 
 from sqlite_utils import Database
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
 from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._runner.caller.rejudging import pending, rejudge
+from theatrebench._runs.evaluators import pinned
 from theatrebench._store import queries
 from theatrebench._store.audit import Finding, audit
-from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
+from theatrebench._store.connection import DEFAULT_PATH, reading, snapshot, transaction, writing
 from theatrebench._store.writer import put
 
 _BATCH = 200
+# The tables whose dates say what is newest, with their keys.
+_DATED = {
+    "variants": ["id"],
+    "suite_instances": ["suite", "instance", "digest"],
+    "evaluators": ["problem", "id"],
+    "experiments": ["id"],
+}
+
+_log = logging.getLogger("theatrebench")
 
 
 @dataclass
 class Audit:
-    """How many runs were `checked`, `added` by a merge, and what is wrong with each faulty one."""
+    """How many runs were `checked`, `added` by a merge, and what is wrong with each faulty one.
+
+    `unchecked` counts those of the `faults` that say only that a problem's plugin is missing.
+    """
 
     checked: int = 0
     added: int = 0
     faults: list[str] = field(default_factory=list)
+    unchecked: int = 0
 
 
+@twin
 def verify(db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Paths = ()) -> Audit:
     """Evaluate every stored solution again."""
     result = Audit()
-    with reading(db) as opened:
+    with snapshot(db) as opened:
         for finding in audit(opened, Registry.with_files(plugins)):
-            result.checked += 1
+            result.checked += not finding.unchecked
+            result.unchecked += finding.unchecked
             result.faults += [str(finding)] if finding.fault else []
     return result
 
 
+@twin
 def merge(
     sources: Paths, db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Paths = ()
 ) -> Audit:
@@ -48,15 +68,30 @@ def merge(
                 raise InputError(f"{file}: cannot be merged into itself")
     registry, result = Registry.with_files(plugins), Audit()
     with writing(db) as target:
+        # Before, so that a sound run replaces an outdated one; and after, for those that came.
+        _rejudge(target, registry)
         for file in files:
-            with reading(file) as source:
+            with snapshot(file) as source:
                 _merge_one(source, target, registry, result, os.fspath(file))
+        _rejudge(target, registry)
     return result
+
+
+def _rejudge(db: Database, registry: Registry) -> None:
+    for part in pending(db, registry):
+        if part.problem in registry.problems:
+            rejudge(db, part, pinned(registry, part.problem))
 
 
 def _merge_one(
     source: Database, target: Database, registry: Registry, result: Audit, name: str
 ) -> None:
+    if not source.execute("SELECT 1 FROM runs").fetchone():
+        _log.warning(
+            "%s holds no runs; if it was copied while in use, or from beside a -wal file, "
+            "merge the original",
+            name,
+        )
     sound: list[Finding] = []
     copied: set[tuple[str, Any]] = set()
 
@@ -67,6 +102,7 @@ def _merge_one(
 
     for finding in audit(source, registry):
         result.checked += 1
+        result.unchecked += finding.unchecked
         if finding.fault:
             result.faults.append(f"{name}: {finding}")
         else:
@@ -84,10 +120,17 @@ def _copy(source: Database, target: Database, table: str, condition: str, *value
     columns = ", ".join(
         f'"{name}"' for _, name, *_ in target.execute(f"PRAGMA table_info({table})")
     )
+    conflict = "REPLACE" if table in ("runs", "outputs") else "IGNORE"
     for row in queries.rows(
         source, f"SELECT {columns} FROM {table} WHERE {condition} ORDER BY rowid", values
     ):
-        put(target, table, row)
+        # A best-known value is taken from a suite's plugin, never from a stranger's file.
+        put(target, table, row | {"best_known": None} if "best_known" in row else row, conflict)
+        if table in _DATED:
+            key = " AND ".join(f"{column} = :{column}" for column in _DATED[table])
+            first = ", first_used = min(first_used, :first_used)" * ("first_used" in row)
+            sql = f"UPDATE {table} SET last_used = max(last_used, :last_used){first} WHERE {key}"
+            target.conn.execute(sql, row)
 
 
 def _copy_run(
@@ -99,11 +142,14 @@ def _copy_run(
         ("suite_instances", "digest", run["digest"]),
         ("variants", "id", run["variant"]),
         ("machines", "id", run["machine"]),
+        ("evaluators", "problem", run["problem"]),
     ):
         if (table, value) not in copied:
             copied.add((table, value))
             _copy(source, target, table, f"{column} = ?", value)
-    if target.execute("SELECT 1 FROM runs WHERE id = ?", [run["id"]]).fetchone():
+    sql = "SELECT outdated_by FROM runs WHERE id = ?"
+    present = target.execute(sql, [run["id"]]).fetchone()
+    if present and (present[0] is None or run["outdated_by"] is not None):
         return False
     for table in ("runs", "outputs"):
         _copy(source, target, table, "id = ?", run["id"])

@@ -1,6 +1,5 @@
 """The performance profile and the gap over time: a line for each method, a panel for each few."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +12,7 @@ from sqlite_utils import Database
 from theatrebench._toolkit import COLOURS, GREY, YELLOW, shortened
 from theatrebench_leaderboard._measures import NO_SOLUTION_GAP, gap
 from theatrebench_leaderboard._scoring.scores import Scored
+from theatrebench_leaderboard._selecting.stored import trajectory_of
 
 LINE_COLOURS = [colour for colour in COLOURS if colour != YELLOW]
 DASHES = ["solid", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5))]
@@ -92,8 +92,10 @@ def gap_over_time(figure: Figure, scored: Scored, db: Database) -> None:
         for cell, instance in zip(scored.cells[position], comparison.instances, strict=True):
             for run in cell.runs:
                 level = NO_SOLUTION_GAP
-                for seconds, objective in _trajectory(db, run.id):
-                    lower = min(NO_SOLUTION_GAP, gap(objective, instance.best or 0.0))
+                for seconds, objective in trajectory_of(db, run.id):
+                    lower = min(
+                        NO_SOLUTION_GAP, gap(objective, instance.best or 0.0, instance.sign)
+                    )
                     drops[times.searchsorted(min(seconds, entrant.budget.time_limit))] += (
                         level - lower
                     )
@@ -110,8 +112,3 @@ def gap_over_time(figure: Figure, scored: Scored, db: Database) -> None:
         axis.set_minor_formatter(NullFormatter())
     panels[-1].set(xlim=(times[0], longest), ylim=(-linear / 10, 140), xlabel="seconds")
     figure.supylabel("mean gap to the best known (%)", fontsize=9)
-
-
-def _trajectory(db: Database, run: str) -> list[list[float]]:
-    row = db.conn.execute("SELECT trajectory FROM outputs WHERE id = ?", [run]).fetchone()
-    return list(json.loads(row[0])) if row else []

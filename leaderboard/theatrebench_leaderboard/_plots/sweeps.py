@@ -12,6 +12,7 @@ from matplotlib.ticker import NullLocator
 from theatrebench._toolkit import label_of, shortened
 from theatrebench_leaderboard._plots.curves import LINE_COLOURS
 from theatrebench_leaderboard._scoring.scores import Scored, summary
+from theatrebench_leaderboard._selecting.labels import versioned
 
 _MARKERS = "osD^vP"
 
@@ -30,9 +31,13 @@ def sweeps(scored: Scored) -> Iterator[Sweep]:
     mixed = len(scored.comparison.budgets) > 1
     for position, entrant in enumerate(scored.comparison.entrants):
         params = entrant.variant["params"]
+        # No line runs from one version of a method to another.
+        method = (
+            versioned(entrant) if entrant.label.startswith(versioned(entrant)) else entrant.method
+        )
         for name, value in params.items():
             others = {key: other for key, other in params.items() if key != name}
-            line = label_of(entrant.method, others, entrant.variant["defaults"])
+            line = label_of(method, others, entrant.variant["defaults"])
             line += f" ({entrant.budget})" * mixed
             point = value if type(value) in (int, float, str) else json.dumps(value)
             found[entrant.method, name][line][point] = position

@@ -10,10 +10,11 @@ from theatrebench_leaderboard._selecting.comparison import Entrant
 
 SCORES = (
     *("instances", *OUTCOMES, "optimal", "refuted", "errors", "rejected", "records", "wins"),
+    "starved",
     *("mean_gap", "certified_gap", "mean_rank", "seconds", "primal_integral"),
     *("baseline_ratio", "better", "equal", "worse"),
 )
-RUN_FIELDS = ("objective", "bound", "seconds", "cpu_seconds", "peak_memory_mb")
+RUN_FIELDS = ("objective", "bound", "seconds", "cpu_seconds", "wait_seconds", "peak_memory_mb")
 CELL_FIELDS = ("gap", "certified_gap", "rank", "primal_integral")
 
 _Reduce = Callable[[Sequence[float]], float | None]

@@ -10,8 +10,8 @@ from theatrebench import InputError
 from theatrebench._toolkit import unknown
 from theatrebench_leaderboard._scoring.columns import Column
 from theatrebench_leaderboard._scoring.scores import Scored, against, is_record, summary
-from theatrebench_leaderboard._selecting.comparison import Budget, Comparison, Entrant
-from theatrebench_leaderboard._selecting.selection import matches, natural
+from theatrebench_leaderboard._selecting.comparison import Budget, Comparison, Entrant, natural
+from theatrebench_leaderboard._selecting.labels import matches
 
 Row = dict[str, Any]
 
@@ -58,7 +58,7 @@ def _identity(comparison: Comparison, entrant: Entrant) -> Row:
         "reported": entrant.reported,
         **(entrant.budget._asdict() if entrant.budget else dict.fromkeys(Budget._fields)),
         "seeds": entrant.seeds,
-        "code": entrant.variant.get("code"),
+        **{key: entrant.variant.get(key) for key in ("code", "version", "version_date")},
     }
 
 

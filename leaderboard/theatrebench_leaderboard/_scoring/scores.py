@@ -66,15 +66,15 @@ def score(comparison: Comparison) -> Scored:
 
 def _column(entrants: Sequence[Entrant], instance: Instance) -> list[Cell]:
     found = [entrant.runs.get(instance.key, []) for entrant in entrants]
-    best = instance.best or 0.0
+    best, sign = instance.best or 0.0, instance.sign
     gaps = [
-        [measures.gap(run.objective, best) for run in runs if run.objective is not None]
+        [measures.gap(run.objective, best, sign) for run in runs if run.objective is not None]
         for runs in found
     ]
     # No solution is never better than the worst solution.
     charge = max([measures.NO_SOLUTION_GAP, *(max(solved) for solved in gaps if solved)])
-    cells = [_cell(*row, charge) for row in zip(entrants, found, gaps, strict=True)]
-    objectives = [cell.objective for cell in cells]
+    cells = [_cell(*row, charge, sign) for row in zip(entrants, found, gaps, strict=True)]
+    objectives = [None if cell.objective is None else sign * cell.objective for cell in cells]
     places = measures.ranks(objectives)
     top = min(places)
     for cell, place in zip(cells, places, strict=True):
@@ -82,11 +82,13 @@ def _column(entrants: Sequence[Entrant], instance: Instance) -> list[Cell]:
     return cells
 
 
-def _cell(entrant: Entrant, runs: list[StoredRun], gaps: list[float], charge: float) -> Cell:
+def _cell(
+    entrant: Entrant, runs: list[StoredRun], gaps: list[float], charge: float, sign: int
+) -> Cell:
     seeds, missing = entrant.seeds, entrant.seeds - len(runs)
     solved = len(gaps) == seeds
     absent = missing * measures.NO_SOLUTION_GAP
-    certified = sum(measures.certified_gap(run.objective, run.bound) for run in runs) + absent
+    certified = sum(measures.certified_gap(run.objective, run.bound, sign) for run in runs) + absent
     seconds = integral = None
     if entrant.budget:
         limit = entrant.budget.time_limit
@@ -121,9 +123,11 @@ def _failure(runs: list[StoredRun], missing: int) -> str:
 
 def is_record(cell: Cell, instance: Instance) -> bool:
     """Whether a verified run beats the value that the suite ships."""
-    known = instance.best_known
+    known, sign = instance.best_known, instance.sign
     return known is not None and any(
-        run.id and run.objective is not None and run.objective < known - 1e-7 * max(1.0, abs(known))
+        run.id
+        and run.objective is not None
+        and sign * run.objective < sign * known - 1e-7 * max(1.0, abs(known))
         for run in cell.runs
     )
 
@@ -142,6 +146,7 @@ def summary(scored: Scored, position: int) -> dict[str, Any]:
         "refuted": sum(cell.refuted for cell in cells),
         "errors": sum(run.crashed for run in runs),
         "rejected": sum(run.rejected for run in runs),
+        "starved": sum(run.starved for run in runs),
         "records": sum(map(is_record, cells, instances)),
         "wins": sum(cell.wins for cell in cells),
         "mean_gap": fmean(cell.gap for cell in cells) if solved else None,

@@ -1,11 +1,19 @@
 """From a report's options to its scored comparisons, each with its layout."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlite_utils import Database
 
-from theatrebench._toolkit import Registry, parse_megabytes, parse_seconds, queries, unknown
+from theatrebench._toolkit import (
+    Standing,
+    listed,
+    parse_megabytes,
+    parse_seconds,
+    queries,
+    twin,
+    unknown,
+)
 from theatrebench_leaderboard._scoring.columns import CELL_FIELDS, RUN_FIELDS, SCORES, Column
 from theatrebench_leaderboard._scoring.rows import Layout, check_layout
 from theatrebench_leaderboard._scoring.scores import Scored, score
@@ -15,10 +23,7 @@ from theatrebench_leaderboard._selecting.stored import Stored, figure_names, rea
 View = tuple[Selection, Layout]
 
 
-def listed(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
-
-
+@twin
 def view_of(
     *,
     suites: Iterable[str] = (),
@@ -47,23 +52,25 @@ def view_of(
 
 
 def scored_views(
-    db: Database, registry: Registry, experiment: str | None, view: View, own_tables: bool = False
-) -> Iterator[tuple[Scored, Layout]]:
+    standing: Standing, experiment: str | None, view: View, own_tables: bool = False
+) -> tuple[list[tuple[Scored, Layout]], list[str]]:
+    """Also returns what must be said of tables that are left out whole."""
+    db, scored = standing.db, []
     found = {} if experiment is None else queries.find_experiment(db, experiment)
     planned = [view_of(**table) for table in found.get("tables", [])]
     use_planned = own_tables and bool(planned) and view == view_of()
     views = planned if use_planned else [view]
     figures = sorted({c.name for _, layout in views for c in layout.columns if c.is_figure})
-    stored = read_stored(db, registry, found.get("grids"), figures)
+    stored = read_stored(standing, found.get("grids"), figures)
     if not use_planned:
         _check_figures(db, stored, figures)
     for selection, layout in views:
         # Flags may have narrowed an experiment to less than its tables name.
         chosen = comparisons(stored, selection, strict=not use_planned)
-        if not use_planned:
+        if not use_planned and (chosen or not stored.notices):
             check_layout(chosen, layout)
-        for comparison in chosen:
-            yield score(comparison), layout
+        scored += [(score(comparison), layout) for comparison in chosen]
+    return scored, list(dict.fromkeys(stored.notices))
 
 
 def _check_figures(db: Database, stored: Stored, figures: Sequence[str]) -> None:

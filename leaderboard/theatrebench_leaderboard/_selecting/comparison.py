@@ -1,11 +1,12 @@
 """What one table compares: some methods, on the instances of one suite, under one budget."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from theatrebench._toolkit import count_of, file_name, format_megabytes
+from theatrebench._toolkit import count_of, file_name, format_megabytes, is_starved
 
 
 class Budget(NamedTuple):
@@ -37,11 +38,16 @@ class StoredRun(NamedTuple):
     rejected: int = 0
     primal_integral: float | None = None
     machine: str = ""
+    wait_seconds: float | None = None
     figures: Mapping[str, Any] = {}
 
     @property
     def crashed(self) -> bool:
         return self.exit in ("error", "out_of_memory")
+
+    @property
+    def starved(self) -> bool:
+        return is_starved(self.wait_seconds, self.seconds or 0.0, self.cpu_seconds or 0.0)
 
 
 @dataclass
@@ -54,6 +60,7 @@ class Instance:
     best: float | None = None
     best_known: float | None = None
     best_bound: float | None = None
+    sign: int = 1
 
     @property
     def key(self) -> str:
@@ -70,6 +77,8 @@ class Entrant:
     budget: Budget | None
     seeds: int
     runs: dict[str, list[StoredRun]]
+    # How many runs are left out on each instance, because their verdicts do not stand.
+    outdated: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def reported(self) -> bool:
@@ -93,6 +102,10 @@ class Comparison:
     remarks: list[str] = field(default_factory=list)
 
     @property
+    def sign(self) -> int:
+        return self.instances[0].sign if self.instances else 1
+
+    @property
     def budgets(self) -> list[Budget]:
         return sorted({entrant.budget for entrant in self.entrants if entrant.budget})
 
@@ -104,7 +117,8 @@ class Comparison:
 
     @property
     def title(self) -> str:
-        return f"{self.suite} ({', '.join(filter(None, [self.problem, self.budget_text]))})"
+        parts = [self.problem, "maximised" * (self.sign < 0), self.budget_text]
+        return f"{self.suite} ({', '.join(filter(None, parts))})"
 
     @property
     def suite_file_name(self) -> str:
@@ -126,3 +140,9 @@ def decimals_for(numbers: Sequence[float]) -> int:
     if all(float(number).is_integer() for number in numbers):
         return 0
     return 2 if max(map(abs, numbers)) >= 100 else 4
+
+
+def natural(text: str) -> list[Any]:
+    """A sort key under which `i2` comes before `i10`."""
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text)
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -1,20 +1,34 @@
 """Sorting stored runs into comparisons. Budgets, code versions and machines never mix unsaid."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from theatrebench import InputError
-from theatrebench._toolkit import UNENFORCED, count_of, expand, label_of, parse_choice, unknown
+from theatrebench._toolkit import (
+    UNENFORCED,
+    best_of,
+    count_of,
+    label_of,
+    unknown,
+)
 from theatrebench_leaderboard._selecting.comparison import (
     Budget,
     Comparison,
     Entrant,
     Instance,
     StoredRun,
+    natural,
 )
+from theatrebench_leaderboard._selecting.history import (
+    instance_remarks,
+    one_version_each,
+    outdated_remark,
+    with_own_best,
+)
+from theatrebench_leaderboard._selecting.labels import labelled, matches, versioned
 from theatrebench_leaderboard._selecting.stored import Stored
 
 
@@ -32,76 +46,63 @@ class Selection:
         return all(getattr(self, key) in (None, value) for key, value in budget._asdict().items())
 
 
-def natural(text: str) -> list[Any]:
-    """A sort key under which `i2` comes before `i10`."""
-    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text)
-    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
 def comparisons(stored: Stored, selection: Selection, strict: bool = True) -> list[Comparison]:
     """`strict` makes it an error to ask for what is not stored."""
     suites = dict(stored.suites)
     if stored.grids is None:
         named = {suite for _, suite in suites}
         for suite in sorted(stored.reported.keys() - named):
-            suites[stored.best_known.problems.get(suite, ""), suite] = []
+            suites[stored.standing.best_known.problems.get(suite, ""), suite] = []
     for suite in selection.suites:
         if strict and suite not in (known := {name for _, name in suites}):
             raise unknown("stored suite", suite, known)
     entrants = {
-        key: [*_ours(stored, key[1], instances), *_reported(stored, key[1])]
+        key: [*_ours(stored, *key, instances), *_reported(stored, key[1])]
         for key, instances in suites.items()
         if not selection.suites or key[1] in selection.suites
     }
     if strict:
         _check_filters([entrant for listed in entrants.values() for entrant in listed], selection)
-    return [
+    found = [
         _comparison(stored, *key, suites[key], group, selection)
         for key, listed in entrants.items()
         for group in _by_budget(listed, selection)
     ]
+    return [comparison for comparison in found if comparison is not None]
 
 
 def _check_filters(everyone: list[Entrant], selection: Selection) -> None:
     for text in selection.methods:
         if not any(matches(entrant, text) for entrant in everyone):
-            raise unknown("stored method", text, (entrant.label for entrant in everyone))
+            names = (name for e in everyone for name in (e.label, versioned(e)))
+            raise unknown("stored method", text, names)
     budgets = sorted({entrant.budget for entrant in everyone if entrant.budget})
     if budgets and not any(map(selection.admits, budgets)):
         raise InputError(f"no run has that budget; stored are {'; '.join(map(str, budgets))}")
 
 
-def matches(entrant: Entrant, text: str) -> bool:
-    """A name matches every variant of the method; parameters narrow that down."""
-    if text in (entrant.label, entrant.method):
-        return True
-    if entrant.reported or not text.startswith(f"{entrant.method}:"):
-        return False
-    params = entrant.variant["params"]
-    try:
-        return params in expand(parse_choice(text, [entrant.method]), params)
-    except InputError:
-        return False
-
-
-def _ours(stored: Stored, suite: str, instances: list[Instance]) -> Iterator[Entrant]:
+def _ours(stored: Stored, problem: str, suite: str, instances: list[Instance]) -> Iterator[Entrant]:
+    """Those that ran only on earlier content of the suite's instances come too, with no runs."""
     digests = {instance.key for instance in instances}
+    ever = {p.digest for p in stored.standing.places if (p.problem, p.suite) == (problem, suite)}
     seeds: dict[tuple[str, Budget], int] = {}
     for grid in stored.grids or []:
         if any(name == suite and digest in digests for name, _, digest in grid["instances"]):
             budget = Budget(*(grid[field] for field in Budget._fields))
             for variant in grid["variants"]:
                 seeds[variant, budget] = max(seeds.get((variant, budget), 0), grid["seeds"])
-    for key in stored.runs if stored.grids is None else seeds:
-        runs = {
-            digest: found for digest, found in stored.runs.get(key, {}).items() if digest in digests
-        }
-        if runs or key in seeds:
+    for key in {**stored.runs, **stored.outdated} if stored.grids is None else seeds:
+        runs, outdated = stored.runs.get(key, {}), stored.outdated.get(key, {})
+        if key[0] in stored.standing.variants and (key in seeds or ever & {*runs, *outdated}):
+            runs = {digest: found for digest, found in runs.items() if digest in digests}
+            outdated = {digest: found for digest, found in outdated.items() if digest in digests}
             # Seeds count from 0, so one that is missing below the highest is yet to run.
-            count = seeds.get(key) or 1 + max(run.seed for found in runs.values() for run in found)
-            variant = stored.variants[key[0]]
+            seen = chain((run.seed for found in runs.values() for run in found), *outdated.values())
+            count = seeds.get(key) or 1 + max(seen, default=0)
+            variant = stored.standing.variants[key[0]]
             label = label_of(variant["method"], variant["params"], variant["defaults"])
-            yield Entrant(label, variant["method"], variant, key[1], count, runs)
+            left_out = {digest: len(found) for digest, found in outdated.items()}
+            yield Entrant(label, variant["method"], variant, key[1], count, runs, left_out)
 
 
 def _reported(stored: Stored, suite: str) -> Iterator[Entrant]:
@@ -137,27 +138,35 @@ def _comparison(
     members: list[Instance],
     entrants: list[Entrant],
     selection: Selection,
-) -> Comparison:
+) -> Comparison | None:
+    """None, with a notice, if edits have left nothing to compare."""
     ours, theirs = [e for e in entrants if not e.reported], [e for e in entrants if e.reported]
-    remarks: list[str] = []
-    if not selection.all_versions:
-        ours = _newest(ours, remarks)
+    title = Comparison(problem, suite, members, ours).title
+    ours, remarks = one_version_each(ours, selection.methods, selection.all_versions)
+    remarks += [*instance_remarks(stored, problem, suite, members), *outdated_remark(ours)]
+    ours = [e for e in ours if e.runs or (stored.grids is not None and not e.outdated)]
+    if not ours and not theirs:
+        stored.notices.append(f"No table is left of {title}. {' '.join(remarks)}")
+        return None
     if not ours:
-        instances = _reported_instances(stored, suite, members, theirs)
+        instances = _reported_instances(stored, problem, suite, members, theirs)
     else:
-        wanted = _planned(stored, suite, ours) or {key for entrant in ours for key in entrant.runs}
+        wanted = _planned(stored, suite, ours) or {
+            key for e in ours for key in (*e.runs, *e.outdated)
+        }
         instances = [replace(instance) for instance in members if instance.key in wanted]
     instances.sort(key=lambda instance: natural(instance.name))
     if left_out := {n for e in theirs for n in e.runs} - {instance.name for instance in instances}:
         remarks.append(
             f"Reported results on {count_of(len(left_out), 'other instance')} are left out."
         )
+    ours = with_own_best(stored, instances, ours)
     theirs = [_keyed_like_ours(entrant, instances) for entrant in theirs]
     _fall_back_on_reported(stored, suite, instances)
     _tell_namesakes_apart(instances)
     remarks += _machine_remarks(stored, ours)
-    labelled = sorted([*_labelled(ours), *theirs], key=lambda entrant: natural(entrant.label))
-    return Comparison(problem, suite, instances, labelled, remarks)
+    everyone = sorted([*labelled(ours), *theirs], key=lambda entrant: natural(entrant.label))
+    return Comparison(problem, suite, instances, everyone, remarks)
 
 
 def _planned(stored: Stored, suite: str, ours: list[Entrant]) -> set[str]:
@@ -171,51 +180,17 @@ def _planned(stored: Stored, suite: str, ours: list[Entrant]) -> set[str]:
     }
 
 
-def _newest(entrants: list[Entrant], remarks: list[str]) -> list[Entrant]:
-    by_age = sorted(entrants, key=lambda entrant: entrant.variant["last_used"])
-    newest = {
-        (entrant.label, repr(entrant.variant["params"]), entrant.budget): entrant
-        for entrant in by_age
-    }
-    kept = {id(entrant) for entrant in newest.values()}
-    if older := sorted({entrant.label for entrant in entrants if id(entrant) not in kept}):
-        remarks.append(f"Older code versions of {', '.join(older)} are left out (--all-versions).")
-    return list(newest.values())
-
-
-def _labelled(entrants: list[Entrant]) -> list[Entrant]:
-    """Each label spells out whatever sets its entrant apart."""
-    budgets = [entrant.budget.parts() for entrant in entrants if entrant.budget]
-    differing = [len(set(values)) > 1 for values in zip(*budgets, strict=True)]
-    values: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for entrant in entrants:
-        for name, value in entrant.variant["params"].items():
-            values[entrant.method, name].add(repr(value))
-    labels = []
-    for entrant, parts in zip(entrants, budgets, strict=True):
-        params = entrant.variant["params"]
-        varied = [name for name in params if len(values[entrant.method, name]) > 1]
-        label = label_of(entrant.method, params, entrant.variant["defaults"], also=varied)
-        budget = ", ".join(part for part, differs in zip(parts, differing, strict=True) if differs)
-        labels.append(f"{label} ({budget})" if budget else label)
-    counts = Counter(labels)
-    return [
-        replace(
-            entrant, label=f"{label} [{entrant.variant['id'][:6]}]" if counts[label] > 1 else label
-        )
-        for entrant, label in zip(entrants, labels, strict=True)
-    ]
-
-
 def _reported_instances(
-    stored: Stored, suite: str, members: list[Instance], entrants: list[Entrant]
+    stored: Stored, problem: str, suite: str, members: list[Instance], entrants: list[Entrant]
 ) -> list[Instance]:
     by_name = {instance.name: instance for instance in members}
     instances = []
     for name in {name for entrant in entrants for name in entrant.runs}:
-        known = stored.best_known.find(suite, name, None)
+        known = stored.standing.best_known.find(problem, suite, name, None)
         value = known.get("objective")
-        unseen = Instance(name, None, {}, value, value, known.get("bound"))
+        unseen = Instance(
+            name, None, {}, value, value, known.get("bound"), stored.standing.sign(problem)
+        )
         instances.append(replace(by_name.get(name, unseen)))
     return instances
 
@@ -232,7 +207,7 @@ def _fall_back_on_reported(stored: Stored, suite: str, instances: list[Instance]
             claimed[row["instance"]].append(row["objective"])
     for instance in instances:
         if instance.best is None:
-            instance.best = min(claimed[instance.name], default=None)
+            instance.best = best_of(claimed[instance.name], instance.sign)
 
 
 def _tell_namesakes_apart(instances: list[Instance]) -> None:

@@ -4,137 +4,123 @@ import json
 import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlite_utils import Database
 
-from theatrebench._toolkit import Registry, contradicts, queries, resolve
+from theatrebench._toolkit import Standing, contradicts, queries
 from theatrebench_leaderboard._measures import primal_integral
 from theatrebench_leaderboard._selecting.comparison import Budget, Instance, StoredRun
 
 _NO_FIGURES: Mapping[str, Any] = {}
 
-Runs = dict[tuple[str, Budget], dict[str, list[StoredRun]]]
+Key = tuple[str, Budget]
 
 
 @dataclass
 class Stored:
-    """`suites` is keyed by problem and suite, and `runs` by variant and budget, then digest."""
+    """`suites` is keyed by problem and suite, and `runs` by variant and budget, then digest.
 
+    `outdated` has the seeds of the runs that are not among `runs`. `notices` gathers what a
+    reader must be told of tables that are left out whole.
+    """
+
+    standing: Standing
     grids: list[dict[str, Any]] | None
     suites: dict[tuple[str, str], list[Instance]]
-    variants: dict[str, dict[str, Any]]
     machines: dict[str, dict[str, Any]]
-    runs: Runs
     reported: dict[str, list[dict[str, Any]]]
-    best_known: "BestKnown"
+    runs: dict[Key, dict[str, list[StoredRun]]] = field(default_factory=dict)
+    outdated: dict[Key, dict[str, list[int]]] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+    def against(self, run: StoredRun, instance: Instance, limit: float) -> StoredRun:
+        """The run with its integral taken against another best than the one it was read with."""
+        points = trajectory_of(self.standing.db, run.id)
+        integral = primal_integral(points, instance.best or 0.0, limit, instance.sign)
+        return run._replace(primal_integral=integral)
 
 
-class BestKnown:
-    """The values that suites ship. One with a digest follows its instance into any suite."""
-
-    def __init__(self, registry: Registry) -> None:
-        self._by_key: dict[Any, Mapping[str, Any]] = {}
-        self.problems = {name: entry.spec.problem for name, entry in registry.suites.items()}
-        for name, entry in registry.suites.items():
-            values = resolve(entry.spec.best_known)() if entry.spec.best_known else {}
-            for instance, known in values.items():
-                self._by_key[name, instance] = known
-                if known.get("digest"):
-                    self._by_key[known["digest"]] = known
-
-    def find(self, suite: str, name: str, digest: str | None) -> Mapping[str, Any]:
-        named = self._by_key.get((suite, name), {})
-        fits = digest is None or named.get("digest") in (None, digest)
-        return self._by_key.get(digest) or (named if fits else {})
+def trajectory_of(db: Database, run: str) -> list[list[float]]:
+    row = db.conn.execute("SELECT trajectory FROM outputs WHERE id = ?", [run]).fetchone()
+    return list(json.loads(row[0])) if row else []
 
 
 def read_stored(
-    db: Database, registry: Registry, grids: list[dict[str, Any]] | None, figures: Sequence[str]
+    standing: Standing, grids: list[dict[str, Any]] | None, figures: Sequence[str]
 ) -> Stored:
     """`figures` names the metrics and notes to keep."""
-    best_known = BestKnown(registry)
-    suites = _suites(db, grids, best_known)
-    best = {i.key: i.best for instances in suites.values() for i in instances}
     reported = defaultdict(list)
-    for row in queries.rows(db, "SELECT * FROM reported ORDER BY rowid"):
+    for row in queries.rows(standing.db, "SELECT * FROM reported ORDER BY rowid"):
         reported[row["suite"]].append(row)
-    return Stored(
-        grids,
-        suites,
-        _by_id(db, "variants", ["params", "defaults", "versions"]),
-        _by_id(db, "machines", ["enforced"]),
-        _runs(db, grids, best, figures),
-        dict(reported),
-        best_known,
-    )
-
-
-def _by_id(db: Database, table: str, parsed: list[str]) -> dict[str, dict[str, Any]]:
-    found = queries.rows(db, f"SELECT * FROM {table}")
-    return {row["id"]: queries.parse_fields(row, parsed) for row in found}
+    machines = {
+        row["id"]: queries.parse_fields(row, ["enforced"])
+        for row in queries.rows(standing.db, "SELECT * FROM machines")
+    }
+    stored = Stored(standing, grids, _suites(standing, grids), machines, dict(reported))
+    _read_runs(stored, figures)
+    return stored
 
 
 def _suites(
-    db: Database, grids: list[dict[str, Any]] | None, best_known: BestKnown
+    standing: Standing, grids: list[dict[str, Any]] | None
 ) -> dict[tuple[str, str], list[Instance]]:
-    members = db.execute(
-        "SELECT problem, suite, instance, digest, tags FROM suite_instances "
-        "JOIN instances USING (digest) ORDER BY suite_instances.rowid"
-    ).fetchall()
+    """An experiment keeps the instances that it was run on."""
     planned = {tuple(member) for grid in grids or [] for member in grid["instances"]}
-    best = queries.best_objectives(db)
     suites: dict[tuple[str, str], dict[str, Instance]] = defaultdict(dict)
-    everywhere = []
-    for problem, suite, name, digest, tags in members:
-        known = best_known.find(suite, name, digest)
-        instance = Instance(
-            name, digest, json.loads(tags), None, known.get("objective"), known.get("bound")
-        )
-        everywhere.append(instance)
-        if instance.best_known is not None:
-            best[digest] = min(best.get(digest, instance.best_known), instance.best_known)
-        if grids is None or (suite, name, digest) in planned:
-            suites[problem, suite][digest] = instance
-    for instance in everywhere:
-        instance.best = best.get(instance.key)
+    for place in standing.places:
+        if (
+            place.is_current
+            if grids is None
+            else (place.suite, place.name, place.digest) in planned
+        ):
+            suites[place.problem, place.suite][place.digest] = Instance(
+                *(place.name, place.digest, place.tags, standing.reference(place.digest)),
+                *(place.known.get("objective"), place.known.get("bound")),
+                standing.sign(place.problem),
+            )
     return {key: list(instances.values()) for key, instances in suites.items()}
 
 
-def _runs(
-    db: Database,
-    grids: list[dict[str, Any]] | None,
-    best: Mapping[str, float | None],
-    figures: Sequence[str],
-) -> Runs:
-    condition, values = queries.within(grids)
-    cursor = db.conn.execute(
+def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
+    standing = stored.standing
+    marks = {
+        p.digest: (
+            standing.reference(p.digest),
+            standing.refuter(p.digest),
+            standing.sign(p.problem),
+        )
+        for p in standing.places
+    }
+    condition, values = queries.within(stored.grids)
+    cursor = standing.db.conn.execute(
         f"""SELECT variant, time_limit, threads, memory_limit_mb, digest, id, seed, objective,
             bound, status, exit, seconds, cpu_seconds, peak_memory_mb, rejected, machine,
-            trajectory, {"metrics, notes" if figures else "NULL, NULL"}
+            wait_seconds, outdated_by, trajectory, {"metrics, notes" if figures else "NULL, NULL"}
         FROM runs LEFT JOIN outputs USING (id) WHERE {condition}""",
         values,
     )
-    runs: Runs = defaultdict(lambda: defaultdict(list))
-    for variant, limit, threads, memory, digest, run, seed, objective, bound, *rest in cursor:
-        status, ending, seconds, cpu, peak, rejected, machine, trajectory, metrics, notes = rest
-        reference = best.get(digest)
-        refuted = bound is not None and reference is not None and contradicts(reference, bound)
+    runs: dict[Any, dict[str, list[StoredRun]]] = defaultdict(lambda: defaultdict(list))
+    for row in cursor:
+        digest, run, seed, objective, bound, status, ending, seconds, cpu, peak = row[4:14]
+        rejected, machine, waited, outdated_by, trajectory, metrics, notes = row[14:]
+        if outdated_by is not None:
+            key = row[0], Budget(*row[1:4])
+            stored.outdated.setdefault(key, {}).setdefault(digest, []).append(seed)
+            continue
+        reference, refuter, sign = marks.get(digest) or (None, None, 1)
+        refuted = bound is not None and refuter is not None and contradicts(refuter, bound, sign)
         if refuted:
             bound, status = None, "unsolved" if objective is None else "feasible"
         points = json.loads(trajectory or "[]") if reference is not None else []
-        integral = primal_integral(points, reference or 0.0, limit)
+        integral = primal_integral(points, reference or 0.0, row[1], sign)
         kept = _figures(metrics, notes, figures) if figures else _NO_FIGURES
         # SQLite makes a new string for every row, and these few are repeated throughout.
-        status, ending, machine = map(sys.intern, (status, ending, machine))
-        runs[variant, Budget(limit, threads, memory)][digest].append(
-            StoredRun(
-                *(run, seed, objective, bound, status, ending, refuted, seconds, cpu, peak),
-                *(rejected, integral, machine, kept),
-            )
-        )
-    return {key: dict(by_digest) for key, by_digest in runs.items()}
+        status, ending, machine = sys.intern(status), sys.intern(ending), sys.intern(machine)
+        fields = run, seed, objective, bound, status, ending, refuted, seconds, cpu, peak, rejected
+        runs[row[:4]][digest].append(StoredRun(*fields, integral, machine, waited, kept))
+    stored.runs = {(key[0], Budget(*key[1:])): dict(found) for key, found in runs.items()}
 
 
 def _figures(metrics: str, notes: str, wanted: Sequence[str]) -> dict[str, Any]:

@@ -1,14 +1,16 @@
 """The leaderboard: static pages that need no server and no network."""
 
+import logging
 import os
 from pathlib import Path
 
-from theatrebench._toolkit import DEFAULT_PATH, Paths, Registry, reading
+from theatrebench._toolkit import DEFAULT_PATH, Paths, Registry, today, twin
 from theatrebench_leaderboard._scoring.views import scored_views, view_of
 from theatrebench_leaderboard._site.folder import Folder
 from theatrebench_leaderboard._site.pages import Site
 
 
+@twin
 def leaderboard(
     db: str | os.PathLike[str] = DEFAULT_PATH,
     *,
@@ -36,7 +38,10 @@ def leaderboard(
         all_versions=all_versions,
     )
     folder = Folder(Path(out))
-    with reading(db) as opened:
-        rankings = [scored for scored, _ in scored_views(opened, registry, experiment, view)]
-        folder.replace_with(Site(title, rankings, opened, registry).files())
+    with today(db, registry, slow=True) as standing:
+        found, notices = scored_views(standing, experiment, view)
+        rankings = [scored for scored, _ in found]
+        folder.replace_with(Site(title, rankings, standing.db, registry).files())
+    for notice in notices:
+        logging.getLogger("theatrebench").warning("%s", notice)
     return Path(out, "index.html")

@@ -68,13 +68,14 @@ class _InstancePage:
 
     def best(self) -> tuple[float, str, Entrant] | None:
         """The best verified objective, with its run's id and its entrant."""
+        sign = self.instance.sign
         verified = (
             (run.objective, run.id, entrant)
             for _, entrant, cell in self.entries
             for run in cell.runs
             if run.id and run.objective is not None
         )
-        return min(verified, key=lambda found: found[:2], default=None)
+        return min(verified, key=lambda found: (sign * found[0], found[1]), default=None)
 
     def found(self, path: str) -> Found:
         runs = (run for _, _, cell in self.entries for run in cell.runs)
@@ -224,7 +225,11 @@ class Site:
                 "pictured": bool(picture),
             }
         entries = sorted(
-            page.entries, key=lambda entry: (entry[2].objective is None, entry[2].objective or 0)
+            page.entries,
+            key=lambda entry: (
+                entry[2].objective is None,
+                page.instance.sign * (entry[2].objective or 0),
+            ),
         )
         yield self._page(path, "instance", page=page, entries=entries, best=best, stem=stem)
 

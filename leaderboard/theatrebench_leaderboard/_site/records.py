@@ -1,5 +1,6 @@
 """The page of records: the best that is known of each instance, shipped or found here."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -7,14 +8,20 @@ from typing import Any, NamedTuple
 
 from theatrebench._toolkit import (
     Registry,
+    best_of,
     contradicts,
     file_name,
+    same,
     shipped_solutions,
     shipped_values,
 )
-from theatrebench_leaderboard._measures import certified_gap, same
-from theatrebench_leaderboard._selecting.comparison import Comparison, Instance, decimals_for
-from theatrebench_leaderboard._selecting.selection import natural
+from theatrebench_leaderboard._measures import certified_gap
+from theatrebench_leaderboard._selecting.comparison import (
+    Comparison,
+    Instance,
+    decimals_for,
+    natural,
+)
 
 
 class Found(NamedTuple):
@@ -49,10 +56,15 @@ class Record:
     download: str = ""
     solution: Any = None
     new: bool = False
+    sign: int = 1
 
     @property
     def gap(self) -> float | None:
-        return None if None in (self.value, self.bound) else certified_gap(self.value, self.bound)
+        return (
+            None
+            if None in (self.value, self.bound)
+            else certified_gap(self.value, self.bound, self.sign)
+        )
 
 
 @dataclass
@@ -60,6 +72,7 @@ class SuiteRecords:
     problem: str
     suite: str
     anchor: str
+    sign: int
     records: list[Record] = field(default_factory=list)
     publishers: set[str] = field(default_factory=set)
 
@@ -91,7 +104,8 @@ class RecordBook:
         for ours in found:
             groups.setdefault(ours.comparison.suite_file_name, []).append(ours)
         for anchor, group in groups.items():
-            table = SuiteRecords(group[0].comparison.problem, group[0].comparison.suite, anchor)
+            first = group[0].comparison
+            table = SuiteRecords(first.problem, first.suite, anchor, first.sign)
             unseen = dict(self._by_suite.get(table.suite, {}))
             for ours in group:
                 shipped = self._shipped_for(table.suite, ours.instance)
@@ -115,7 +129,7 @@ class RecordBook:
     ) -> None:
         row = shipped.row if shipped else {}
         known = row.get("objective")
-        record = Record(name, known, row.get("published"), row.get("source") or "")
+        record = Record(name, known, row.get("published"), row.get("source") or "", sign=table.sign)
         claims = [] if row.get("bound") is None else [row["bound"]]
         if ours is not None:
             record.page = ours.page
@@ -129,14 +143,17 @@ class RecordBook:
         if shipped and not record.download and shipped.name in self._solutions(shipped.suite):
             record.download = f"records/{table.anchor}/{file_name(name)}.solution.json"
             record.solution = self._solutions(shipped.suite)[shipped.name]
-        record.bound = _standing_bound(record.value, claims)
+        record.bound = _standing_bound(record.value, claims, table.sign)
         if record.value is not None or record.bound is not None:
             table.records.append(record)
         if row.get("published_by"):
             table.publishers.add(row["published_by"])
 
 
-def _standing_bound(value: float | None, claims: Iterable[float]) -> float | None:
+def _standing_bound(value: float | None, claims: Iterable[float], sign: int) -> float | None:
+    """The tightest claim that stands, cut to the value."""
     if value is None:
-        return max((claim for claim in claims if claim != float("inf")), default=None)
-    return max((min(c, value) for c in claims if not contradicts(value, c)), default=None)
+        return best_of((claim for claim in claims if math.isfinite(claim)), -sign)
+    return best_of(
+        (best_of([c, value], sign) for c in claims if not contradicts(value, c, sign)), -sign
+    )

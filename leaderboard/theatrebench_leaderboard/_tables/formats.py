@@ -142,6 +142,11 @@ RENDERERS: dict[str, Callable[[Sequence[Table]], Iterable[str]]] = {
 }
 
 
+def notice(format: str, text: str) -> str:
+    """A line that stands apart from any table."""
+    return {"markdown": _markdown_text, "latex": latex_text}.get(format, printable)(text) + "\n"
+
+
 def csv(rows: Sequence[dict[str, Any]]) -> str:
     keys = list(dict.fromkeys(key for row in rows for key in row))
     cells = ([row.get(key) for key in keys] for row in rows)

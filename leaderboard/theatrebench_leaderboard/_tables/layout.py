@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from theatrebench._toolkit import count_of
-from theatrebench_leaderboard._measures import same
+from theatrebench._toolkit import count_of, same
 from theatrebench_leaderboard._scoring.rows import Layout, Row, groups, instance_rows, summary_rows
 from theatrebench_leaderboard._scoring.scores import Scored, standing
 from theatrebench_leaderboard._selecting.comparison import decimals_for, marked
@@ -40,6 +39,7 @@ _LOWER_IS_BETTER = (
     *("mean_gap", "gap", "certified_gap", "mean_rank", "rank", "seconds", "primal_integral"),
     *("objective", "baseline_ratio"),
 )
+_FOLLOW_THE_OBJECTIVE = ("objective", "bound", "baseline_ratio")
 _DECIMALS = {"mean_rank": 2, "rank": 1, "seconds": 2, "primal_integral": 2, "baseline_ratio": 4}
 
 
@@ -108,7 +108,7 @@ def summary_table(scored: Scored, layout: Layout, rows: list[Row]) -> Table:
     if "better" in rows[0]:
         keys += ["baseline_ratio", "better", "equal", "worse"]
     keys = list(dict.fromkeys([*keys, *(column.key for column in layout.columns)]))
-    columns = [figures(key, [row[key] for row in rows]) for key in keys]
+    columns = [figures(key, [row[key] for row in rows], scored.comparison.sign) for key in keys]
     body = [[Text(name_of(row)), *cells] for row, *cells in zip(rows, *columns, strict=True)]
     return Table(_title(scored, layout), ["method", *map(_heading, keys)], body, noted)
 
@@ -122,7 +122,7 @@ def _instance_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
         body = []
         for start in range(0, len(rows), width):
             line = rows[start : start + width]
-            cells = figures(key, [row[key] for row in line])
+            cells = figures(key, [row[key] for row in line], scored.comparison.sign)
             marked = [_marked(cell, row, key) for cell, row in zip(cells, line, strict=True)]
             body.append([Text(line[0]["instance"]), *marked])
         header = ["instance", *map(name_of, rows[:width])]
@@ -154,7 +154,10 @@ def _group_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
     grouped = [summary_rows(group, layout) for _, group in found]
     default = "baseline_ratio" if "better" in overall[0] else "mean_gap"
     for key in [column.key for column in layout.columns] or [default]:
-        columns = [figures(key, [row[key] for row in rows]) for rows in (*grouped, overall)]
+        columns = [
+            figures(key, [row[key] for row in rows], scored.comparison.sign)
+            for rows in (*grouped, overall)
+        ]
         body = [[Text(name_of(row)), *cells] for row, *cells in zip(overall, *columns, strict=True)]
         header = ["method", *(name for name, _ in found), "all"]
         title, noted = _title(scored, layout, _heading(key)), remarks(scored, overall, layout)
@@ -189,11 +192,14 @@ def _word(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def figures(key: str, values: Sequence[Any]) -> list[Text]:
+def figures(key: str, values: Sequence[Any], sign: int = 1) -> list[Text]:
     """Comparable values, to the same number of decimals, with the best marked."""
     name = key.partition(":")[0]
     numbers = [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
     choose = max if name in _HIGHER_IS_BETTER else min if name in _LOWER_IS_BETTER else None
+    # A spread over seeds is better when smaller, whichever way the objective runs.
+    if sign < 0 and name in _FOLLOW_THE_OBJECTIVE and not key.endswith(":seed-sd"):
+        choose = min if choose is max else max
     contested = choose and numbers and not (len(numbers) == len(values) and len(set(numbers)) == 1)
     best = choose(numbers) if choose and contested else None
     decimals = 3 if name.endswith("gap") else _DECIMALS.get(name, decimals_for(numbers))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from theatrebench._toolkit import count_of
 from theatrebench_leaderboard._scoring.rows import Layout, Row, baseline_position
 from theatrebench_leaderboard._scoring.scores import Scored
 from theatrebench_leaderboard._selecting.comparison import Entrant
@@ -18,7 +19,8 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
 
     entrants = scored.comparison.entrants
     if (baseline := baseline_position(scored.comparison, layout.baseline)) is not None:
-        yield f"The ratio is of total objectives to those of {entrants[baseline].label}."
+        sense = ", so higher is better" * (scored.comparison.sign < 0)
+        yield f"The ratio is of total objectives to those of {entrants[baseline].label}{sense}."
     if len(seeds := sorted({entrant.seeds for entrant in entrants if not entrant.reported})) > 1:
         yield f"Methods have from {seeds[0]} to {seeds[-1]} seeds, averaged within each instance."
     if any(row["feasible"] < row["instances"] for row in rows):
@@ -31,6 +33,9 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
         yield f"New record: {names} beat a best-known value."
     if greedy := [entrant.label for entrant in entrants if _oversteps_threads(entrant)]:
         yield f"More CPU time was used than the threads allow by {', '.join(greedy)}."
+    if names := having("starved"):
+        runs = count_of(sum(row["starved"] for row in rows), "run")
+        yield f"{runs} of {names} waited for a CPU, on a busy machine; --retry-failed repeats them."
     for entrant in entrants:
         if run := _first_trouble(entrant):
             yield f"See why {entrant.label} went wrong: theatrebench show {run}"

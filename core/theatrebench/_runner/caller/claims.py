@@ -3,7 +3,6 @@
 A claim is a lock on one byte of an empty file, so the kernel drops it when its runner dies.
 """
 
-import fcntl
 import os
 import tempfile
 from contextlib import suppress
@@ -22,10 +21,10 @@ class Claims:
             self._file = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
 
     def take(self, run: str) -> bool:
-        return self._lock(run, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return self._lock(run, os.F_TLOCK)
 
     def release(self, run: str) -> None:
-        self._lock(run, fcntl.LOCK_UN)
+        self._lock(run, os.F_ULOCK)
 
     def close(self) -> None:
         if self._file is not None:
@@ -34,7 +33,8 @@ class Claims:
     def _lock(self, run: str, operation: int) -> bool:
         try:
             if self._file is not None:
-                fcntl.lockf(self._file, operation, 1, (int(run, 16) ^ self._salt) >> 2)
+                os.lseek(self._file, (int(run, 16) ^ self._salt) >> 24, os.SEEK_SET)
+                os.lockf(self._file, operation, 1)
         except (BlockingIOError, PermissionError):
             return False
         except OSError:

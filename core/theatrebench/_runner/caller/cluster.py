@@ -15,7 +15,7 @@ from theatrebench._input.errors import IncompleteGrid, InputError, describe
 from theatrebench._plugins.registry import Registry
 from theatrebench._runner.caller.executors import Finished
 from theatrebench._runner.shared.bundles import bundles_for
-from theatrebench._runner.shared.machine import core_numbers
+from theatrebench._runner.shared.cores import cpu_numbers
 from theatrebench._runner.worker import remote
 from theatrebench._runs.grid import Grid
 from theatrebench._runs.task import NotRun, Outcome, Task, result_from
@@ -62,11 +62,11 @@ class ClusterExecutor:
         self._running[future] = task, allowed
         future.add_done_callback(self._done.put)
 
-    def finished(self) -> Iterator[Finished]:
+    def finished(self, seconds: float) -> Iterator[Finished]:
         if time.monotonic() > self._surveyed + _SURVEY_SECONDS:
             self._survey()
         with suppress(queue.Empty):
-            future = self._done.get(timeout=1)
+            future = self._done.get(timeout=seconds)
             if future in self._running:
                 task, _ = self._running.pop(future)
                 if (result := self._result(task, future)) is not None:
@@ -108,7 +108,7 @@ class ClusterExecutor:
     def _warn_of_crowding(self) -> None:
         """Workers on one host do not know of each other."""
         try:
-            cores = self._client.run(core_numbers, on_error="ignore")
+            cores = self._client.run(cpu_numbers, on_error="ignore")
         except OSError:
             return
         wanted: Counter[str] = Counter()

@@ -17,6 +17,10 @@ from theatrebench._runs.task import NotRun, Outcome, Task
 from theatrebench._store.writer import Writer
 
 ATTEMPTS = 3
+# A commit waits for the disk. Each run gets its own, until commits have used up this allowance,
+# which refills with that share of the time: then very short runs are stored several at once.
+_COMMIT_ALLOWANCE_SECONDS = 0.5
+_COMMIT_SHARE = 0.05
 
 _log = logging.getLogger("theatrebench")
 
@@ -79,6 +83,7 @@ class Dispatcher:
         self._attempts: Counter[str] = Counter()
         self._refused: dict[str, str] = {}
         self._warned: set[str] = set()
+        self._allowance, self._refilled = _COMMIT_ALLOWANCE_SECONDS, time.monotonic()
 
     def run(self, backlog: Backlog) -> None:
         try:
@@ -93,8 +98,9 @@ class Dispatcher:
         while self._running or self._later:
             for _ in range(len(self._later)):
                 self._offer(self._later.popleft())
-            if self._running:
+            if len(self._running) > len(self._ended):
                 self._collect()
+            elif self._ended:
                 self._store()
             elif self._later:
                 # Another runner has these in hand, and may yet be killed.
@@ -103,11 +109,11 @@ class Dispatcher:
     def _offer(self, task: Task) -> None:
         while not self.executor.has_room:
             self._collect()
-        # A refusal decides what starts next. Results can be stored while the next run goes on.
+        # A refusal decides what starts next.
         if any(isinstance(result, NotRun) for _, result in self._ended):
             self._store()
+        self._store_if_due()
         self._start(task)
-        self._store()
 
     def _start(self, task: Task) -> None:
         if reason := self._refused.get(task.variant.id):
@@ -123,15 +129,25 @@ class Dispatcher:
             self.executor.start(task)
 
     def _collect(self) -> None:
-        self._ended.extend(self.executor.finished())
+        self._store_if_due()
+        self._ended.extend(self.executor.finished(0.05 if self._ended else 1))
+
+    def _store_if_due(self) -> None:
+        now = time.monotonic()
+        refill, self._refilled = _COMMIT_SHARE * (now - self._refilled), now
+        self._allowance = min(self._allowance + refill, _COMMIT_ALLOWANCE_SECONDS)
+        if self._ended and self._allowance > 0:
+            self._store()
+            # One wait for another writer's lock must not hold later results back for long.
+            self._allowance = max(self._allowance - (time.monotonic() - now), -_COMMIT_SHARE)
 
     def _store(self) -> None:
+        self.writer.add_outcomes([(t, r) for t, r in self._ended if isinstance(r, Outcome)])
         while self._ended:
             task, result = self._ended.popleft()
             if isinstance(result, NotRun):
                 self._try_again(task, result)
             else:
-                self.writer.add_outcome(task, result)
                 self._warn_of_limits(result)
                 self.advance()
             self._running.remove(task.id)

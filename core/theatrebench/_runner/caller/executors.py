@@ -16,8 +16,8 @@ class Executor(Protocol):
 
     def start(self, task: Task) -> None: ...
 
-    def finished(self) -> Iterator[Finished]:
-        """Wait a moment for runs to end, and yield any that did."""
+    def finished(self, seconds: float) -> Iterator[Finished]:
+        """Wait up to so long for runs to end, and yield any that did."""
 
     def close(self) -> None:
         """End whatever is still running."""
@@ -40,8 +40,8 @@ class LocalExecutor:
         self._selector.register(link, selectors.EVENT_READ, link)
         link.send(task)
 
-    def finished(self) -> Iterator[Finished]:
-        for key, _ in self._selector.select(timeout=1):
+    def finished(self, seconds: float) -> Iterator[Finished]:
+        for key, _ in self._selector.select(seconds):
             link: SupervisorLink = key.data
             result = link.receive()
             self._selector.unregister(link)

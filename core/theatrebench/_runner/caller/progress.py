@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar in a terminal, an occasional line in a log."""
+"""Progress: a bar in a terminal or a notebook, an occasional line in a log."""
 
 import sys
 import time
@@ -41,8 +41,37 @@ def progress(total: int, shown: bool) -> Iterator[Callable[[], None]]:
         yield advance
 
 
+def in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def _notebook_bar(total: int) -> Callable[[int, str], None]:
+    """One output that is replaced in place, which needs no widgets."""
+
+    def content(done: int, left: str) -> dict[str, str]:
+        text = f"{done:,}/{total:,} runs, {left}"
+        bar = f'<progress value="{done}" max="{total}"></progress>'
+        return {"text/plain": text, "text/html": f"{bar} {text}"}
+
+    display = sys.modules["IPython.display"].display
+    handle = display(content(0, "warming up"), raw=True, display_id=True)
+    last = 0.0
+
+    def update(done: int, left: str) -> None:
+        nonlocal last
+        if done == total or time.monotonic() - last > 0.5:
+            last = time.monotonic()
+            handle.update(content(done, left), raw=True)
+
+    return update
+
+
 @contextmanager
 def _bar(total: int) -> Iterator[Callable[[int, str], None] | None]:
+    if in_notebook():
+        yield _notebook_bar(total)
+        return
     if not sys.stderr.isatty():
         yield None
         return

@@ -1,38 +1,37 @@
-"""The `run` that a method sees, and how its ending is reported."""
+"""The `run` that a method sees."""
 
-import faulthandler
 import math
-import os
-import random
 import sys
-import threading
 import time
-import traceback
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
-from theatrebench._input.errors import Unsupported, describe
+from theatrebench._input.errors import InputError, Unsupported
 from theatrebench._input.json_text import to_json
-from theatrebench._runner.shared.events import BOUND, END, NOTE, SOLUTION, START, UNREADABLE
+from theatrebench._input.params import Choice, expand
+from theatrebench._input.units import parse_seconds
+from theatrebench._input.validation import as_model
+from theatrebench._plugins.specs import resolve
+from theatrebench._runner.child.methods import Methods, Ready
+from theatrebench._runner.shared import events
+from theatrebench._runs.evaluation import evaluate
 from theatrebench._runs.task import Task
+from theatrebench._runs.tolerances import sign_of
 
-_LONGEST_MESSAGE = 2_000
-_LONGEST_TRACEBACK = 20_000
+LONGEST_MESSAGE = 2_000
 
 
-class RunHandle:
-    """Implements `theatrebench.Run`."""
+class TimedOut(Exception):
+    """A declared command did not end by itself, and was stopped at its time limit."""
 
-    def __init__(self, task: Task, events: int) -> None:
-        self.seed = task.seed
-        self.threads = task.limits.threads
-        self.time_limit = task.limits.time_limit
-        self._events = events
-        self._lock = threading.Lock()
-        self._bound = -math.inf
+
+class _Handle:
+    def __init__(
+        self, methods: Methods, instance: Any, seed: int, threads: int, time_limit: float
+    ) -> None:
+        self.seed, self.threads, self.time_limit = seed, threads, time_limit
+        self._methods, self._instance = methods, instance
         self._start = time.monotonic()
-        self._send(START, to_json(self._start))
 
     @property
     def elapsed(self) -> float:
@@ -42,60 +41,86 @@ class RunHandle:
     def remaining(self) -> float:
         return max(0.0, self.time_limit - self.elapsed)
 
+    def call(
+        self, method: str, /, instance: Any = None, time_limit: float | None = None, **params: Any
+    ) -> Any:
+        instance = (
+            self._instance if instance is None else self._methods.read(instance, self._instance)
+        )
+        called = self._methods.ready(instance.problem, method)
+        (values,) = expand(Choice(method, {k: [v] for k, v in params.items()}), called.spec.params)
+        if called.spec.check_params:
+            resolve(called.spec.check_params)(values)
+        seconds = (
+            self.remaining if time_limit is None else min(_seconds(time_limit), self.remaining)
+        )
+        inner = _CalledRun(self, called, instance, seconds)
+        try:
+            if (last := called.solve(instance, inner, **values)) is not None:
+                inner.submit(last)
+        except TimedOut:
+            pass
+        except Unsupported as reason:
+            print(f"{method} declined the instance: {reason}", file=sys.stderr)
+        return inner.best
+
+
+def _seconds(limit: Any) -> float:
+    return parse_seconds(limit) if isinstance(limit, str) else max(0.0, float(limit))
+
+
+class _CalledRun(_Handle):
+    """Keeps the best solution for the caller, and passes nothing on."""
+
+    def __init__(self, caller: _Handle, called: Ready, instance: Any, seconds: float) -> None:
+        super().__init__(caller._methods, instance, caller.seed, caller.threads, seconds)
+        self._problem = called.problem
+        self._cost = math.inf
+        self.best: Any = None
+
+    def submit(self, solution: Any) -> None:
+        try:
+            read = as_model(resolve(self._problem.solution), solution, "solution")
+        except InputError:
+            return
+        objective = evaluate(self._problem, self._instance, read).objective
+        sign = sign_of(self._problem.maximise)
+        if objective is not None and sign * objective < self._cost:
+            self._cost, self.best = sign * objective, read
+
+    def submit_bound(self, value: float) -> None:
+        pass
+
+    def note(self, **figures: Any) -> None:
+        pass
+
+
+class RunHandle(_Handle):
+    """Implements `theatrebench.Run`. `send` takes an event's letter and its JSON."""
+
+    def __init__(
+        self, task: Task, methods: Methods, instance: Any, send: Callable[[bytes, str], None]
+    ) -> None:
+        super().__init__(methods, instance, task.seed, task.limits.threads, task.limits.time_limit)
+        self._send = send
+        self._sign = task.variant.evaluator.sign
+        # A parent problem's method claims nothing of this one: no bound passes infinity.
+        self._bound = math.inf if methods.main.inherited else -math.inf
+        send(events.START, to_json(self._start))
+
     def submit(self, solution: Any) -> None:
         try:
             text = to_json(solution)
         except (TypeError, ValueError, RecursionError) as error:
-            self._send(UNREADABLE, to_json(f"solution: {error}"[:_LONGEST_MESSAGE]))
+            self._send(events.UNREADABLE, to_json(f"solution: {error}"[:LONGEST_MESSAGE]))
         else:
-            self._send(SOLUTION, text)
+            self._send(events.SOLUTION, text)
 
     def submit_bound(self, value: float) -> None:
         # NaN, which some solvers give for "no bound yet", fails this test and claims nothing.
-        if float(value) > self._bound:
-            self._bound = float(value)
-            self._send(BOUND, to_json(self._bound))
+        if self._sign * float(value) > self._bound:
+            self._bound = self._sign * float(value)
+            self._send(events.BOUND, to_json(float(value)))
 
     def note(self, **figures: Any) -> None:
-        self._send(NOTE, to_json(figures))
-
-    def _send(self, kind: bytes, text: str) -> None:
-        line = memoryview(kind + text.encode() + b"\n")
-        with self._lock:
-            while line:
-                line = line[os.write(self._events, line) :]
-
-
-def carry_out(solve: Callable[..., Any], instance: Any, task: Task, events: int) -> None:
-    faulthandler.enable()
-    random.seed(task.seed)
-    if numpy_random := sys.modules.get("numpy.random"):
-        numpy_random.seed(task.seed % 2**32)
-    own_pid = os.getpid()
-    run = RunHandle(task, events)
-    try:
-        solution = solve(instance, run, **task.variant.params)
-        if solution is not None:
-            run.submit(solution)
-        ending = {"exit": "finished"}
-    except Unsupported as reason:
-        ending = {"exit": "unsupported", "message": str(reason)[:_LONGEST_MESSAGE]}
-    except BaseException as error:
-        ending = failure(error)
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(Exception):
-            stream.flush()
-    # A process that the method forked comes this way too, and does not speak for the run.
-    if os.getpid() == own_pid:
-        run._send(END, to_json(ending))
-
-
-def failure(error: BaseException) -> dict[str, str]:
-    # The first frame is the platform's own.
-    frames = error.__traceback__.tb_next if error.__traceback__ else None
-    lines = traceback.format_exception(type(error), error, frames)
-    return {
-        "exit": "out_of_memory" if isinstance(error, MemoryError) else "error",
-        "message": describe(error)[:_LONGEST_MESSAGE],
-        "traceback": "".join(lines)[-_LONGEST_TRACEBACK:],
-    }
+        self._send(events.NOTE, to_json(figures))

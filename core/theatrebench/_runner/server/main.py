@@ -2,75 +2,32 @@
 
 import gc
 import os
-import select
 import signal
 import socket
 import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import closing, suppress
-from functools import lru_cache
+from pathlib import Path
 from typing import Any, NoReturn
 
-from theatrebench._plugins.discovery import Source
-from theatrebench._plugins.fingerprint import Code, code_of, versions_of
-from theatrebench._plugins.registry import Entry, Registry
-from theatrebench._plugins.specs import Method, Problem, resolve
-from theatrebench._runner.child.handle import carry_out, failure
+from theatrebench._input.errors import describe
+from theatrebench._runner.child.main import carry_out, failure
+from theatrebench._runner.child.methods import Methods
+from theatrebench._runner.server.pinned import Differs, PinnedMethod
 from theatrebench._runner.shared import processes
-from theatrebench._runner.shared.channel import Channel, Closed
+from theatrebench._runner.shared.channel import Channel, Closed, readable
 from theatrebench._runs.instances import instance_model
-from theatrebench._runs.task import Task, Variant
+from theatrebench._runs.task import Task
 
 # Only the last instance is kept, since a child is charged for the memory that it inherits.
-_instance = lru_cache(maxsize=1)(instance_model)
+_instances: dict[tuple[str, str], Any] = {}
 
 # Among runs this short, forking is much of the cost, so the next child is forked ahead of its
 # order.
 _SHORT_RUN_SECONDS = 0.1
 # That child reads its own instance, which must be too small to show in its CPU time.
 _SMALL_INSTANCE = 20_000
-
-
-class _Differs(Exception):
-    """The code here is not the code that the run's identity names."""
-
-
-class _WarmMethod:
-    def __init__(self, variant: Variant) -> None:
-        self._registry = Registry([Source(**variant.problem_plugin), Source(**variant.plugin)])
-        self.problem: Problem = self._find(self._registry.problems, variant.problem).spec
-        self._entry: Entry[Method] = self._find(
-            self._registry.methods, (variant.problem, variant.method)
-        )
-        self._code: Code = code_of(self._entry)
-        self._verified: set[str] = set()
-        self.verify(variant)
-
-    def _find(self, entries: dict[Any, Entry[Any]], key: Any) -> Entry[Any]:
-        if key not in entries:
-            faults = [fault for plugin in self._registry.plugins for fault in plugin.errors]
-            raise _Differs(faults[0] if faults else "is not the one that the grid was planned with")
-        return entries[key]
-
-    def warm_up(self) -> Callable[..., Any]:
-        resolve(self.problem.instance)
-        solve: Callable[..., Any] = resolve(self._entry.spec.solve)
-        if self._entry.spec.warm_up:
-            resolve(self._entry.spec.warm_up)()
-        self._code = self._code.without_imported()
-        return solve
-
-    def verify(self, variant: Variant) -> None:
-        if self._code.digest != variant.code or self._code.edited():
-            raise _Differs("has other code than the grid was planned with")
-        if variant.id in self._verified:
-            return
-        here = versions_of(self._entry.spec, variant.params, self._code)
-        for name in sorted({*here, *variant.versions}):
-            if here.get(name) != variant.versions.get(name):
-                raise _Differs(f"has {name} {here.get(name)}, not {variant.versions.get(name)}")
-        self._verified.add(variant.id)
 
 
 def _is_small(task: Task) -> bool:
@@ -80,9 +37,8 @@ def _is_small(task: Task) -> bool:
 class _Server:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
-        self._method: _WarmMethod | None = None
-        self._solve: Callable[..., Any]
-        self._problem: Problem
+        self._method: PinnedMethod | None = None
+        self._methods: Methods
         self._spare: tuple[int, Channel] | None = None
         self._child_ended, wake_up = os.pipe()
         os.set_blocking(wake_up, False)
@@ -93,14 +49,18 @@ class _Server:
             order = self._channel.receive()
             task = Task.from_message(order)
             try:
-                self._prepare(task)
-            except _Differs as reason:
+                self._prepare(task, Path(order["scratch"]).parent)
+            except Differs as reason:
                 self._channel.send({"differs": str(reason)})
                 raise Closed from None
             except BaseException as error:
                 self._channel.send({"failed": failure(error)})
                 raise Closed from None
-            child = self._start(order, task, self._channel.descriptors)
+            try:
+                child = self._start(order, task, self._channel.descriptors)
+            except OSError as error:
+                self._channel.send({"failed": {"machine_fault": describe(error)}})
+                raise Closed from None
             for descriptor in self._channel.descriptors:
                 os.close(descriptor)
             self._channel.send({"child": child})
@@ -109,18 +69,21 @@ class _Server:
             if usage["cpu_seconds"] < _SHORT_RUN_SECONDS and _is_small(task):
                 self._fork_spare()
 
-    def _prepare(self, task: Task) -> None:
+    def _prepare(self, task: Task, scratch: Path) -> None:
         if self._method is None:
-            self._method = _WarmMethod(task.variant)
-            self._solve = self._method.warm_up()
-            self._problem = self._method.problem
+            self._method = PinnedMethod(task.variant, scratch)
+            self._methods = self._method.methods
             self._settle()
         self._method.verify(task.variant)
         if not (self._spare and _is_small(task)):
             self._instance_of(task)
 
     def _instance_of(self, task: Task) -> Any:
-        return _instance(self._problem, task.member.content, task.member.name)
+        key = task.member.content, task.member.name
+        if key not in _instances:
+            _instances.clear()
+            _instances[key] = instance_model(self._methods.main.problem, *key)
+        return _instances[key]
 
     def _start(self, order: dict[str, Any], task: Task, pipes: list[int]) -> int:
         if self._spare:
@@ -140,7 +103,7 @@ class _Server:
             with closing(theirs):
                 return theirs.receive(), theirs.descriptors
 
-        with closing(theirs):
+        with closing(theirs), suppress(OSError):
             self._spare = self._fork(await_order), ours
 
     def _settle(self) -> None:
@@ -164,6 +127,9 @@ class _Server:
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             self._channel.close()
             order, (events, log) = await_order()
+            if order["cpus"]:
+                with suppress(OSError):
+                    os.sched_setaffinity(0, order["cpus"])
             task = Task.from_message(order)
             tempfile.tempdir = os.environ["TMPDIR"] = order["scratch"]
             for stream in (1, 2):
@@ -171,7 +137,7 @@ class _Server:
             os.set_inheritable(events, False)
             for descriptor in (log, self._child_ended, self._wake_up):
                 os.close(descriptor)
-            carry_out(self._solve, self._instance_of(task), task, events)
+            carry_out(self._methods, self._instance_of(task), task, events)
         finally:
             os._exit(0)
 
@@ -183,8 +149,7 @@ class _Server:
             if ended == child:
                 break
             if not ended:
-                sources = [self._channel.fileno(), self._child_ended]
-                if self._channel.fileno() in select.select(sources, [], [])[0]:
+                if self._channel in readable([self._channel, self._child_ended]):
                     raise Closed
                 os.read(self._child_ended, 4096)
         with suppress(ProcessLookupError, PermissionError):

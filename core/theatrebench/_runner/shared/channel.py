@@ -2,13 +2,16 @@
 
 import json
 import os
+import select
 import socket
 import struct
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
 from typing import Any
 
+from theatrebench._input.errors import InputError
 from theatrebench._plugins.discovery import base_path
 
 _LENGTH = struct.Struct("!Q")
@@ -80,10 +83,29 @@ class Channel:
         return b"".join(chunks)
 
 
+def require_posix() -> None:
+    if sys.platform == "win32" or not find_spec("fcntl"):
+        raise InputError(
+            "running methods needs Linux or macOS; on Windows, install Theatrebench inside WSL "
+            "(`wsl --install`). Checking solutions and reading results work here"
+        )
+
+
+def readable(sources: Sequence[Any], seconds: float | None = None) -> list[Any]:
+    """As `select`, which fails on descriptors from 1,024 up."""
+    poll = select.poll()
+    by_descriptor = {s if isinstance(s, int) else s.fileno(): s for s in sources}
+    for descriptor in by_descriptor:
+        poll.register(descriptor, select.POLLIN)
+    ready = poll.poll(None if seconds is None else 1000 * max(0.0, seconds))
+    return [by_descriptor[descriptor] for descriptor, _ in ready]
+
+
 def spawn(
     module: str, threads: int, output: int, environment: Mapping[str, str] | None = None
 ) -> tuple[subprocess.Popen[bytes], Channel]:
     """Call `main` of a module in a new interpreter, out of reach of the terminal's signals."""
+    require_posix()
     ours, theirs = socket.socketpair()
     with theirs:
         process = subprocess.Popen(

@@ -1,6 +1,5 @@
 """The provenance of a run: where it ran, and which limits held there."""
 
-import os
 import platform
 import subprocess
 from contextlib import suppress
@@ -10,21 +9,12 @@ from typing import Any
 import psutil
 
 import theatrebench
+from theatrebench._runner.shared.cores import usable_cores
 
 UNENFORCED = {
     "memory": "memory cannot be measured here, so the memory limit is not enforced",
     "stray_processes": "a process that leaves its run's process group cannot be ended here",
 }
-
-
-def core_numbers() -> list[int]:
-    if hasattr(os, "sched_getaffinity"):
-        return sorted(os.sched_getaffinity(0))
-    return list(range(os.cpu_count() or 1))
-
-
-def usable_cores() -> int:
-    return len(core_numbers())
 
 
 def describe_machine(adopts_orphans: bool) -> dict[str, Any]:

@@ -52,32 +52,3 @@ def describe_exit(code: int) -> str:
     with suppress(ValueError):
         return f"was killed by {signal.Signals(-code).name}"
     return f"was killed by signal {-code}"
-
-
-class MemoryGauge:
-    """The resident memory of all that descends from a warm server."""
-
-    # Listing processes costs far more than reading their sizes.
-    _READINGS_PER_LISTING = 5
-
-    def __init__(self, server: int) -> None:
-        self._server = server
-        self._processes: list[psutil.Process] = []
-        self._readings = 0
-
-    def megabytes(self, limit: float) -> float:
-        if self._readings % self._READINGS_PER_LISTING == 0:
-            with suppress(psutil.Error):
-                self._processes = psutil.Process(self._server).children(recursive=True)
-        self._readings += 1
-        total = self._total(exact=False)
-        # Forked processes share pages, which must count once before a run is ended for them.
-        return self._total(exact=True) if total > limit and len(self._processes) > 1 else total
-
-    def _total(self, exact: bool) -> float:
-        total = 0
-        for process in self._processes:
-            with suppress(psutil.Error):
-                info = process.memory_full_info() if exact and LINUX else process.memory_info()
-                total += getattr(info, "pss", info.rss)
-        return total / 2**20

@@ -1,43 +1,32 @@
 """What a method hands in: stamped on arrival, and evaluated once its clock has stopped."""
 
 import json
+import math
 from collections import deque
-from dataclasses import dataclass
 from typing import Any
 
-from theatrebench._input.errors import InputError, describe
-from theatrebench._input.json_text import finite, parse_json, to_json
-from theatrebench._plugins.specs import Evaluation, Problem
+from theatrebench._input.json_text import finite, to_json
+from theatrebench._plugins.specs import Problem
 from theatrebench._runner.shared import events
-from theatrebench._runs.evaluation import evaluate, read_solution
 from theatrebench._runs.task import Outcome
-from theatrebench._runs.tolerances import status_of
+from theatrebench._runs.verdicts import Submission, Verdicts, extend_curve
 
 MAX_WAITING = 1_000
 MAX_WAITING_BYTES = 64 * 2**20
 MAX_NOTE_BYTES = 2**20
-MAX_POINTS = 1_000
-
-
-@dataclass
-class _Submission:
-    seconds: float
-    text: bytes
-    times: int = 1
 
 
 class Inbox:
     def __init__(self, problem: Problem, instance: Any, ordered_at: float) -> None:
-        self._problem = problem
-        self._instance = instance
-        self._outcome = Outcome()
-        self._waiting: deque[_Submission] = deque()
+        self._verdicts = Verdicts(problem, instance)
+        self._outcome = self._verdicts.outcome
+        self._waiting: deque[Submission] = deque()
         self._waiting_bytes = 0
         self._partial = bytearray()
         self._notes: dict[str, Any] = {}
         self._note_sizes: dict[str, int] = {}
-        self._first_rejection = ""
         self._ordered_at = ordered_at
+        self.last_rejection: str | None = None
         self.start: float | None = None
         self.ending: dict[str, Any] | None = None
 
@@ -66,7 +55,7 @@ class Inbox:
             return
         seconds = now - self.start
         if kind == events.SOLUTION:
-            self._queue(_Submission(seconds, text))
+            self._queue(Submission(seconds, text.decode(errors="replace")))
         elif kind == events.BOUND:
             self._take_bound(float(json.loads(text)), seconds)
         elif kind == events.NOTE:
@@ -78,7 +67,7 @@ class Inbox:
         else:
             self._reject_unread(f"garbled, or over {MAX_WAITING_BYTES // 2**20} MB")
 
-    def _queue(self, submission: _Submission) -> None:
+    def _queue(self, submission: Submission) -> None:
         self._outcome.submissions += 1
         if self._waiting and self._waiting[-1].text == submission.text:
             self._waiting[-1].times += 1
@@ -87,10 +76,11 @@ class Inbox:
             self._waiting_bytes += len(submission.text)
 
     def _take_bound(self, bound: float, seconds: float) -> None:
-        if bound > (-float("inf") if self._outcome.bound is None else self._outcome.bound):
+        sign, before = self._verdicts.sign, self._outcome.bound
+        if sign * bound > (-math.inf if before is None else sign * before):
             self._outcome.bound = bound
-            if bound < float("inf"):
-                _extend(self._outcome.bound_trajectory, seconds, bound)
+            if math.isfinite(bound):
+                extend_curve(self._outcome.bound_trajectory, seconds, bound)
 
     def _take_notes(self, figures: dict[str, Any]) -> None:
         for name, value in figures.items():
@@ -103,11 +93,8 @@ class Inbox:
 
     def _reject_unread(self, reason: str) -> None:
         self._outcome.submissions += 1
-        self._reject(reason, 1)
-
-    def _reject(self, reason: str, times: int) -> None:
-        self._outcome.rejected += times
-        self._first_rejection = self._first_rejection or reason.partition("\n")[0][:500]
+        self._verdicts.reject(reason)
+        self.last_rejection = reason
 
     def evaluate_next(self) -> bool:
         """Returns whether there was anything left to evaluate."""
@@ -115,43 +102,10 @@ class Inbox:
             return False
         submission = self._waiting.popleft()
         self._waiting_bytes -= len(submission.text)
-        solution, verdict = self._evaluate(submission.text)
-        best = self._outcome
-        if verdict.objective is None:
-            self._reject(verdict.violations[0], submission.times)
-        elif best.objective is None or verdict.objective < best.objective:
-            best.objective, best.metrics = verdict.objective, verdict.metrics
-            best.solution = solution.model_dump_json(by_alias=True, exclude_unset=True)
-            _extend(best.trajectory, submission.seconds, verdict.objective)
+        self.last_rejection = self._verdicts.judge(submission)
         return True
-
-    def _evaluate(self, text: bytes) -> tuple[Any, Evaluation]:
-        try:
-            data = parse_json(text.decode(errors="replace"), "solution")
-            solution = read_solution(self._problem, data, "solution")
-            return solution, evaluate(self._problem, self._instance, solution)
-        except InputError as error:
-            return None, Evaluation(violations=[str(error)])
-        except Exception as error:
-            return None, Evaluation(violations=[f"the evaluator failed: {describe(error)}"])
 
     def outcome(self) -> Outcome:
         """What was established, once everything has been evaluated."""
-        outcome = self._outcome
-        outcome.notes = self._notes
-        outcome.status = status_of(outcome.objective, outcome.bound, outcome.rejected)
-        if outcome.rejected:
-            outcome.message = (
-                f"{outcome.rejected} of {outcome.submissions} submissions rejected; "
-                f"the first: {self._first_rejection}"
-            )
-        return outcome
-
-
-def _extend(points: list[list[float]], seconds: float, value: float) -> None:
-    if len(points) >= MAX_POINTS:
-        # Drop the half that stood for the shortest time, which changes the curve least.
-        by_life = sorted(range(1, len(points) - 1), key=lambda i: points[i + 1][0] - points[i][0])
-        dropped = set(by_life[: MAX_POINTS // 2])
-        points[:] = [point for index, point in enumerate(points) if index not in dropped]
-    points.append([round(seconds, 6), value])
+        self._outcome.notes = self._notes
+        return self._verdicts.concluded()

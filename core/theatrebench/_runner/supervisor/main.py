@@ -1,7 +1,7 @@
 """The supervisor: carries out one run at a time for a runner, and evaluates what it hands in."""
 
 import os
-import select
+import re
 import shutil
 import signal
 import subprocess
@@ -12,23 +12,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_cache_path
-
 from theatrebench._input.errors import describe
-from theatrebench._plugins.discovery import Source
-from theatrebench._plugins.registry import Registry
-from theatrebench._plugins.specs import Problem, resolve
+from theatrebench._plugins.numba_cache import numba_cache
 from theatrebench._runner.shared import processes
-from theatrebench._runner.shared.channel import Channel, Closed, spawn
+from theatrebench._runner.shared.channel import Channel, Closed, readable, spawn
 from theatrebench._runner.shared.machine import describe_machine
 from theatrebench._runner.supervisor.inbox import Inbox
+from theatrebench._runner.supervisor.pinning import Pinner
 from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
+from theatrebench._runner.supervisor.problems import Problems
 from theatrebench._runner.supervisor.watch import RunnerGone, Watch
 from theatrebench._runs.instances import instance_model
 from theatrebench._runs.task import NotRun, Outcome, Task
+from theatrebench._runs.tolerances import is_starved
 
 MAX_SERVERS = 12
 WARM_UP_SECONDS = 600
+
+_FROM_OUTSIDE = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
+_STOPS = re.compile("SIGTERM|SIGHUP|SIGINT|KeyboardInterrupt|code 143")
+_STOP_SECONDS = 2
 
 _Key = tuple[str, str, str, int]
 
@@ -40,7 +43,8 @@ class _Supervisor:
         self._scratch = scratch / "run"
         self._scratch.mkdir()
         self._machine = describe_machine(processes.adopt_orphans())
-        self._problems: dict[str, Problem] = {}
+        self.problems = Problems()
+        self._pinner = Pinner()
         self._servers: dict[_Key, tuple[subprocess.Popen[bytes], Channel]] = {}
         self._failed_warm_ups: dict[_Key, Outcome] = {}
         # Apart from the runs' pipes, so that none of a child's first output is taken for it.
@@ -49,78 +53,83 @@ class _Supervisor:
     def carry_out(self, task: Task) -> Outcome | NotRun:
         variant = task.variant
         key = (variant.problem, variant.method, variant.code, task.limits.threads)
-        result = self._failed_warm_ups.get(key) or self._run(task, key)
-        return replace(result, machine=self._machine) if isinstance(result, Outcome) else result
+        if key in self._failed_warm_ups:
+            return replace(self._failed_warm_ups[key], machine=self._machine)
+        # The server starts first, so that its imports overlap with the problem's.
+        self._server(task, key)
+        with self._pinner.claim(task.limits.threads) as cpus:
+            result = self._run(task, key, cpus)
+        if isinstance(result, NotRun):
+            return result
+        if is_starved(result.wait_seconds, result.seconds, result.cpu_seconds):
+            self._pinner.choose_afresh()
+        return replace(result, machine=self._machine, cpus=cpus)
 
-    def _run(self, task: Task, key: _Key) -> Outcome | NotRun:
+    def _run(self, task: Task, key: _Key, cpus: list[int] | None) -> Outcome | NotRun:
+        problem = self.problems.find(task.variant.evaluator)
+        if isinstance(problem, NotRun):
+            return problem
+        try:
+            instance = instance_model(problem, task.member.content, task.member.name)
+        except ValueError as error:
+            return NotRun(f"{task.member.name} cannot be loaded: {describe(error)}")
+        process, server = self._servers[key]
         with Pipe() as events, Pipe() as output:
-            process, server = self._server(task, key)
-            try:
-                problem = self._problem(task)
-                instance = instance_model(problem, task.member.content, task.member.name)
-            except Exception as error:
-                self._dismiss(key)
-                return NotRun(f"problem {task.variant.problem} cannot be loaded: {describe(error)}")
             inbox = Inbox(problem, instance, ordered_at=time.monotonic())
-            answer = self._order(task, server, events, output)
+            order = task.to_message() | {"scratch": str(self._scratch), "cpus": cpus}
+            answer = self._order(order, server, events, output)
             if "child" not in answer:
                 self._dismiss(key)
                 return self._not_started(task, key, answer, process)
-            watch = Watch(
-                self._runner,
-                server,
-                process.pid,
-                answer["child"],
-                events,
-                output,
-                inbox,
-                task.limits,
-            )
+            pids = process.pid, answer["child"]
+            watch = Watch(self._runner, server, *pids, events, output, inbox, task.limits)
             outcome = watch.until_end()
         if watch.server_lost:
             self._dismiss(key)
         if os.listdir(self._scratch):
             shutil.rmtree(self._scratch, ignore_errors=True)
             self._scratch.mkdir(exist_ok=True)
-        return outcome
+        # Slurm signals each process of a job in turn. A run that it ends is not the method's fault.
+        signalled = watch.server_lost or (
+            outcome.exit == "error" and _STOPS.search(outcome.message)
+        )
+        if signalled and readable([self._runner], _STOP_SECONDS):
+            raise RunnerGone
+        fault = (inbox.ending or {}).get("machine_fault")
+        return self._machine_fault(fault) if fault else outcome
 
-    def _problem(self, task: Task) -> Problem:
-        name = task.variant.problem
-        if name not in self._problems:
-            problem = Registry([Source(**task.variant.problem_plugin)]).problem(name).spec
-            # Importing now keeps it off the clock of a method that floods the inbox.
-            resolve(problem.evaluate)
-            self._problems[name] = problem
-        return self._problems[name]
+    def _machine_fault(self, cause: str) -> NotRun:
+        return NotRun(f"{self._machine['host']} failed: {cause}")
 
-    def _server(self, task: Task, key: _Key) -> tuple[subprocess.Popen[bytes], Channel]:
-        if key in self._servers and self._servers[key][0].poll() is not None:
-            self._dismiss(key)
+    def _server(self, task: Task, key: _Key) -> None:
+        for other, (process, _) in list(self._servers.items()):
+            is_outdated = other[:2] == key[:2] and other[2] != key[2]
+            if is_outdated or (other == key and process.poll() is not None):
+                self._dismiss(other)
         if key not in self._servers:
             if len(self._servers) >= MAX_SERVERS:
                 self._dismiss(next(iter(self._servers)))
-            environment = {"NUMBA_CACHE_DIR": numba_cache(task.variant.family)}
             self._servers[key] = spawn(
                 "theatrebench._runner.server.main",
                 task.limits.threads,
                 self._warm_up_output.writing,
-                environment,
+                {"NUMBA_CACHE_DIR": numba_cache(task.variant.family, self._scratch.parent)},
             )
         # The least recently used comes first.
         self._servers[key] = self._servers.pop(key)
-        return self._servers[key]
 
-    def _order(self, task: Task, server: Channel, events: Pipe, output: Pipe) -> dict[str, Any]:
+    def _order(
+        self, order: dict[str, Any], server: Channel, events: Pipe, output: Pipe
+    ) -> dict[str, Any]:
         """Ask for a child, and wait out the warm-up if this is the server's first."""
         log = CappedLog()
         deadline = time.monotonic() + WARM_UP_SECONDS
         answer: dict[str, Any] = {"late": True}
         try:
-            order = task.to_message() | {"scratch": str(self._scratch)}
             server.send(order, [events.writing, output.writing])
             while (patience := deadline - time.monotonic()) > 0:
                 sources: list[Any] = [self._runner, server, self._warm_up_output]
-                ready = select.select(sources, [], [], patience)[0]
+                ready = readable(sources, patience)
                 if self._runner in ready:
                     raise RunnerGone
                 if self._warm_up_output in ready:
@@ -136,8 +145,12 @@ class _Supervisor:
         self, task: Task, key: _Key, answer: dict[str, Any], process: subprocess.Popen[bytes]
     ) -> Outcome | NotRun:
         if "differs" in answer:
-            plugin, host = task.variant.plugin["name"], self._machine["host"]
+            plugin, host = task.variant.plugins[0]["name"], self._machine["host"]
             return NotRun(f"plugin {plugin} on {host} {answer['differs']}", whole_method=True)
+        if fault := answer.get("failed", {}).get("machine_fault"):
+            return self._machine_fault(fault)
+        if answer.keys() == {"log"} and -process.returncode in _FROM_OUTSIDE:
+            return self._machine_fault(f"a warm-up {processes.describe_exit(process.returncode)}")
         if "failed" in answer:
             ending = answer["failed"]
         elif "late" in answer:
@@ -157,24 +170,31 @@ class _Supervisor:
         processes.end_children(spare=[other.pid for other, _ in self._servers.values()])
 
 
-def numba_cache(family: str) -> str:
-    """Numba misses edits to a helper module, so each version of the code has a cache of its own."""
-    return str(user_cache_path("theatrebench") / "numba" / family)
-
-
 def _stop(*_: object) -> None:
     raise SystemExit(1)
 
 
+def _serve(supervisor: _Supervisor, runner: Channel) -> None:
+    linger = None
+    while readable([runner], linger):
+        order = runner.receive()
+        if "task" in order:
+            runner.send(vars(supervisor.carry_out(Task.from_message(order["task"]))))
+            linger = order["linger"]
+        else:
+            runner.send(supervisor.problems.judge_again(order))
+
+
 def main(descriptor: int) -> None:
     runner = Channel.inherited(descriptor)
-    signal.signal(signal.SIGTERM, _stop)
+    for stop in _FROM_OUTSIDE:
+        signal.signal(stop, _stop)
     with tempfile.TemporaryDirectory(prefix="theatrebench-", ignore_cleanup_errors=True) as scratch:
         try:
             supervisor = _Supervisor(runner, Path(scratch))
             with suppress(Closed, RunnerGone):
-                while True:
-                    runner.send(vars(supervisor.carry_out(Task.from_message(runner.receive()))))
+                _serve(supervisor, runner)
         finally:
-            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            for stop in _FROM_OUTSIDE:
+                signal.signal(stop, signal.SIG_IGN)
             processes.end_children()

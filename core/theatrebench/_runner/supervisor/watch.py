@@ -1,13 +1,13 @@
 """Watching one child from its start to its end, and holding it to its limits."""
 
-import select
 import time
 from dataclasses import dataclass
 from typing import Any
 
 from theatrebench._input.units import format_megabytes
 from theatrebench._runner.shared import processes
-from theatrebench._runner.shared.channel import Channel, Closed
+from theatrebench._runner.shared.channel import Channel, Closed, readable
+from theatrebench._runner.supervisor.gauge import MEASURES_WAITING, Gauge
 from theatrebench._runner.supervisor.inbox import Inbox
 from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
 from theatrebench._runs.task import Limits, Outcome
@@ -36,6 +36,7 @@ class Watch:
         self._log = CappedLog()
         self._forked_at = time.monotonic()
         self._killed: dict[str, Any] | None = None
+        self._gauge = Gauge(self.server_pid)
         self._peak_memory_mb = 0.0
         self.server_lost = False
 
@@ -56,12 +57,11 @@ class Watch:
             if not self._read_events() + self._read_output():
                 break
         while self.inbox.evaluate_next():
-            if select.select([self.runner], [], [], 0)[0]:
+            if readable([self.runner], 0):
                 raise RunnerGone
         return self._outcome(ended | self._ending(usage), usage)
 
     def _wait(self) -> dict[str, Any]:
-        gauge = processes.MemoryGauge(self.server_pid)
         cutoff = self.limits.time_limit + self.limits.grace
         next_reading = MEMORY_INTERVAL
         while True:
@@ -74,7 +74,7 @@ class Watch:
                 patience = (
                     MEMORY_INTERVAL if self._killed else min(cutoff, next_reading) - self._elapsed
                 )
-            ready = select.select(sources, [], [], max(0.0, patience))[0]
+            ready = readable(sources, patience)
             if self.runner in ready:
                 raise RunnerGone
             if self.events in ready:
@@ -89,7 +89,7 @@ class Watch:
             elif self._elapsed >= cutoff:
                 self._kill({"exit": "timeout"})
             elif self._elapsed >= next_reading:
-                self._measure(gauge)
+                self._measure()
                 next_reading = self._elapsed + MEMORY_INTERVAL
 
     def _read_events(self) -> int:
@@ -102,8 +102,8 @@ class Watch:
         self._log.add(data)
         return len(data)
 
-    def _measure(self, gauge: processes.MemoryGauge) -> None:
-        megabytes = gauge.megabytes(self.limits.memory_limit_mb)
+    def _measure(self) -> None:
+        megabytes = self._gauge.megabytes(self.limits.memory_limit_mb)
         self._peak_memory_mb = max(self._peak_memory_mb, megabytes)
         if megabytes > self.limits.memory_limit_mb:
             self._kill(self._out_of_memory())
@@ -132,6 +132,10 @@ class Watch:
         outcome.exit, outcome.traceback = ending["exit"], ending.get("traceback", "")
         outcome.seconds = round(ending["seconds"], 6)
         outcome.cpu_seconds = round(usage.get("cpu_seconds", 0.0), 6)
+        if MEASURES_WAITING:
+            # Threads beyond the limit wait for each other, which is the method's own doing.
+            unused = self.limits.threads * outcome.seconds - outcome.cpu_seconds
+            outcome.wait_seconds = round(max(0.0, min(self._gauge.wait_seconds, unused)), 6)
         outcome.peak_memory_mb = round(self._peak_memory_mb, 1)
         outcome.log = self._log.text()
         outcome.message = "; ".join(filter(None, [ending.get("message"), outcome.message]))

@@ -1,6 +1,5 @@
 """What a Dask worker does with a task: hand it to a supervisor, as the runner itself would."""
 
-import select
 import tempfile
 import threading
 import time
@@ -11,8 +10,9 @@ from typing import Any
 import distributed
 
 from theatrebench._runner.shared.bundles import Bundle, unpacked
+from theatrebench._runner.shared.channel import readable
+from theatrebench._runner.shared.cores import usable_cores
 from theatrebench._runner.shared.link import SupervisorLink
-from theatrebench._runner.shared.machine import usable_cores
 from theatrebench._runs.task import NotRun, Outcome, Task
 
 # A killed runner cannot say that it has finished, so its idle supervisors are ended after this.
@@ -45,10 +45,8 @@ def carry_out(
             _grids[runner, worker.address] = _Grid(places)
         grid = _grids[runner, worker.address]
         grid.busy += 1
-        variant = order["variant"] | {
-            field: unpacked(order["variant"][field], bundle, Path(grid.files.name))
-            for field, bundle in bundles.items()
-        }
+        variant = _moved(order["variant"], bundles, Path(grid.files.name))
+        variant["evaluator"] = _moved(variant["evaluator"], bundles, Path(grid.files.name))
     try:
         with grid.places:
             result = _supervise(grid, Task.from_message(order | {"variant": variant}), worker, key)
@@ -59,13 +57,15 @@ def carry_out(
     return {"worker": worker.address, "name": str(worker.name), "result": vars(result)}
 
 
+def _moved(fields: Mapping[str, Any], bundles: Mapping[str, Bundle], store: Path) -> dict[str, Any]:
+    return {**fields, "plugins": [unpacked(each, bundles, store) for each in fields["plugins"]]}
+
+
 def _supervise(grid: _Grid, task: Task, worker: Any, key: str) -> Outcome | NotRun:
     with _lock:
         link = grid.idle.pop() if grid.idle else SupervisorLink()
     link.send(task)
-    poll = select.poll()
-    poll.register(link, select.POLLIN)
-    while not poll.poll(250):
+    while not readable([link], 0.25):
         # Dask cannot interrupt a thread; it only marks the task of a runner that has gone.
         if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
             link.close()

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 
+from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
 from theatrebench._input.files import file_name, write_file
 from theatrebench._plugins.registry import Paths, Registry
@@ -20,6 +21,7 @@ _FILES = {
 }
 
 
+@twin
 def new_plugin(name: str | os.PathLike[str], problem: str, *, plugins: Paths = ()) -> Path:
     """The folder's own name becomes that of the package and of its method. Returns the folder."""
     folder, registry = Path(name), Registry.with_files(plugins)

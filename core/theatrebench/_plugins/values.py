@@ -1,0 +1,178 @@
+"""A digest of functions in memory, with every helper and value that they use.
+
+A pickle would not do: its bytes change with a cell's number, a set's order and a class's address.
+"""
+
+import copyreg
+import dis
+import enum
+import hashlib
+import inspect
+import sys
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+# A class's members that are derived from the others, or that say only where it was written.
+_DERIVED = ("_abc_", "__pydantic_", "__dataclass_", "__abstractmethods__", "__firstlineno__")
+_PLACES = ("__module__", "__dict__", "__weakref__", "__doc__", "__slotnames__", "__signature__")
+_ATOMS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+
+
+def unwrapped(function: Any) -> Any:
+    return unwrapped(function.func) if isinstance(function, partial) else inspect.unwrap(function)
+
+
+class Description:
+    """What can be imported by name is listed in `imports`, unless its module is in `by_value`.
+
+    `texts` are the strings in code that has a `.call`, any of which may name a method.
+    """
+
+    def __init__(self, functions: Sequence[Any], by_value: Collection[str]) -> None:
+        self._by_value = {"__main__", *by_value}
+        self._imports: set[str] = set()
+        self._texts: set[str] = set()
+        self._open: list[int] = []
+        # The object is kept, so that its address is not used again.
+        self._done: dict[int, tuple[Any, bytes]] = {}
+        self._digest = self._of(list(functions)).hex()
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "digest": self._digest,
+            "imports": sorted(self._imports),
+            "texts": sorted(self._texts),
+        }
+
+    def _of(self, value: Any) -> bytes:
+        if type(value) in _ATOMS:
+            text = b"b" + value if type(value) is bytes else ascii(value).encode()
+            return hashlib.sha256(text).digest()
+        if id(value) in self._open:
+            return f"cycle {self._open[::-1].index(id(value))}".encode()
+        if id(value) not in self._done:
+            self._open.append(id(value))
+            digest = hashlib.sha256(type(value).__name__.encode())
+            if isinstance(value, set | frozenset):
+                digest.update(b"".join(sorted(map(self._of, value))))
+            else:
+                for part in self._parts(value):
+                    digest.update(self._of(part))
+            self._done[self._open.pop()] = value, digest.digest()
+        return self._done[id(value)][1]
+
+    def _parts(self, value: Any) -> Iterator[Any]:
+        if type(value) in (list, tuple):
+            yield from value
+        elif type(value) is dict or isinstance(value, MappingProxyType):
+            yield from value.items()
+        elif isinstance(value, ModuleType):
+            self._imports.add(value.__name__)
+            yield value.__name__
+        elif isinstance(value, CodeType):
+            yield from self._code(value)
+        elif name := self._importable(value):
+            yield name
+        elif isinstance(value, FunctionType):
+            yield from self._function(value)
+        elif inspect.isclass(value):
+            yield from self._class(value)
+        elif isinstance(value, property):
+            yield value.fget, value.fset
+        elif isinstance(value, cached_property):
+            yield value.func
+        elif callable(value) and hasattr(value, "__wrapped__"):
+            # Numba's functions and caches hold serial numbers, and results that do not matter.
+            yield type(value), value.__wrapped__, getattr(value, "targetoptions", None)
+        elif isinstance(value, staticmethod | classmethod):
+            yield value.__func__
+        elif isinstance(value, enum.Enum):
+            yield type(value), value.name, value.value
+        else:
+            yield from _state(value)
+
+    def _importable(self, value: Any) -> str | None:
+        module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
+        if not isinstance(module, str) or not isinstance(name, str) or module in self._by_value:
+            return None
+        found: Any = sys.modules.get(module)
+        for step in name.split("."):
+            found = getattr(found, step, None)
+        if found is not value and not (inspect.isclass(value) and module == "builtins"):
+            return None
+        self._imports.add(module)
+        return f"{module}:{name}"
+
+    def _function(self, function: FunctionType) -> Iterator[Any]:
+        yield function.__code__, function.__defaults__, function.__kwdefaults__, vars(function)
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):
+                yield cell.cell_contents
+        defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+        if "call" in function.__code__.co_names:
+            self._texts.update(value for value in defaults if isinstance(value, str))
+        loaded = set(_names(function.__code__, ("LOAD_GLOBAL", "LOAD_NAME")))
+        for name in sorted(loaded & function.__globals__.keys()):
+            yield name, (value := function.__globals__[name])
+            if isinstance(value, ModuleType):
+                # After `import pack.part`, the global is `pack` and the part is an attribute.
+                attributes = set(_names(function.__code__, ("LOAD_ATTR", "LOAD_METHOD")))
+                self._imports.update(_submodules(value, attributes))
+
+    def _code(self, code: CodeType) -> Iterator[Any]:
+        """Neither its file nor its lines, which a notebook changes at every run of a cell."""
+        yield code.co_code, code.co_consts, code.co_names, code.co_varnames, code.co_freevars
+        yield code.co_argcount, code.co_kwonlyargcount, code.co_exceptiontable
+        if "call" in code.co_names:
+            self._texts.update(value for value in code.co_consts if isinstance(value, str))
+        module = ""
+        for instruction in dis.get_instructions(code):
+            if instruction.opname == "IMPORT_NAME":
+                module = instruction.argval
+                self._imports.add(module)
+            elif instruction.opname == "IMPORT_FROM":
+                self._imports.add(f"{module}.{instruction.argval}")
+        self._imports.discard("")
+
+    def _class(self, kind: type) -> Iterator[Any]:
+        yield kind.__qualname__, kind.__bases__
+        fields: Mapping[str, Any] = getattr(kind, "model_fields", {})
+        yield [(name, field.default, repr(field.annotation)) for name, field in fields.items()]
+        for name, member in vars(kind).items():
+            if name == "__annotations__":
+                yield list(member)
+            elif not name.startswith(_DERIVED) and name not in _PLACES:
+                is_slot = inspect.isdatadescriptor(member) and not isinstance(member, property)
+                yield name, None if is_slot else member
+
+
+def _names(code: CodeType, operations: Collection[str]) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in operations:
+            yield instruction.argval
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant, operations)
+
+
+def _submodules(module: ModuleType, attributes: Collection[str]) -> Iterator[str]:
+    for attribute in attributes:
+        if inner := sys.modules.get(name := f"{module.__name__}.{attribute}"):
+            yield name
+            yield from _submodules(inner, attributes)
+
+
+def _state(value: Any) -> Iterator[Any]:
+    """What pickle would keep. Of what only cloudpickle can carry, such as a lock, the type."""
+    try:
+        reducer = copyreg.dispatch_table.get(type(value))
+        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+    except TypeError:
+        reduced = list(value) if isinstance(value, Collection) else []
+        yield type(value).__qualname__, reduced
+        return
+    for part in [reduced] if isinstance(reduced, str) else reduced:
+        yield list(part) if isinstance(part, Iterator) else part

@@ -1,0 +1,83 @@
+"""Calling a method in its own process, and reporting how it ended."""
+
+import errno
+import faulthandler
+import os
+import random
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from theatrebench._input.errors import Unsupported, describe
+from theatrebench._input.json_text import to_json
+from theatrebench._runner.child.handle import LONGEST_MESSAGE, RunHandle, TimedOut
+from theatrebench._runner.child.methods import Methods
+from theatrebench._runner.shared.events import END
+from theatrebench._runs.task import Task
+
+_LONGEST_TRACEBACK = 20_000
+_MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENFILE, errno.EIO, errno.ESTALE)
+
+
+def carry_out(methods: Methods, instance: Any, task: Task, events: int) -> None:
+    faulthandler.enable()
+    own_pid = os.getpid()
+    send = partial(_send, events, threading.Lock())
+    try:
+        ending = call(methods, instance, task, send)
+    except BaseException as error:
+        ending = failure(error)
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
+    # A process that the method forked comes this way too, and does not speak for the run.
+    if os.getpid() == own_pid:
+        send(END, to_json(ending))
+
+
+def call(
+    methods: Methods, instance: Any, task: Task, send: Callable[[bytes, str], None]
+) -> dict[str, str]:
+    """Returns the ending, unless the method raises."""
+    random.seed(task.seed)
+    if numpy_random := sys.modules.get("numpy.random"):
+        numpy_random.seed(task.seed % 2**32)
+    run = RunHandle(task, methods, instance, send)
+    try:
+        solution = methods.main.solve(instance, run, **task.variant.params)
+    except TimedOut:
+        return {"exit": "timeout"}
+    except Unsupported as reason:
+        return {"exit": "unsupported", "message": str(reason)[:LONGEST_MESSAGE]}
+    if solution is not None:
+        run.submit(solution)
+    if not methods.undeclared:
+        return {"exit": "finished"}
+    advice = f"list {', '.join(methods.undeclared)} in `uses`, for warming up and for the identity"
+    return {"exit": "finished", "message": advice}
+
+
+def _send(events: int, lock: "threading.Lock", kind: bytes, text: str) -> None:
+    line = memoryview(kind + text.encode() + b"\n")
+    with lock:
+        while line:
+            line = line[os.write(events, line) :]
+
+
+def failure(error: BaseException) -> dict[str, str]:
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals.get("__name__", "").startswith("theatrebench._"):
+        frames = frames.tb_next
+    lines = traceback.format_exception(type(error), error, frames)
+    ending = {
+        "exit": "out_of_memory" if isinstance(error, MemoryError) else "error",
+        "message": describe(error)[:LONGEST_MESSAGE],
+        "traceback": "".join(lines)[-_LONGEST_TRACEBACK:],
+    }
+    if isinstance(error, OSError) and error.errno in _MACHINE_FAULTS:
+        ending["machine_fault"] = ending["message"]
+    return ending

@@ -1,0 +1,62 @@
+"""The evaluators of a supervisor: each the very code that its verdicts will be tied to."""
+
+import zlib
+from typing import Any
+
+from theatrebench._input.errors import InputError, describe
+from theatrebench._plugins.fingerprint import Code, evaluator_code
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import Problem, resolve
+from theatrebench._runs.instances import instance_model
+from theatrebench._runs.task import Evaluator, NotRun
+from theatrebench._runs.verdicts import judge_again
+
+
+class Problems:
+    def __init__(self) -> None:
+        self._loaded: dict[str, tuple[Problem, Code]] = {}
+
+    def find(self, evaluator: Evaluator) -> Problem | NotRun:
+        name = evaluator.problem
+        try:
+            if name not in self._loaded:
+                self._loaded[name] = _load(evaluator)
+        except Exception as error:
+            return NotRun(f"problem {name} cannot be loaded: {describe(error)}", whole_method=True)
+        problem, code = self._loaded[name]
+        if code.digest != evaluator.id or code.edited():
+            reason = f"problem {name} has other code than the grid was planned with"
+            return NotRun(reason, whole_method=True)
+        return problem
+
+    def judge_again(self, order: dict[str, Any]) -> list[dict[str, Any] | None] | dict[str, Any]:
+        problem = self.find(Evaluator(**order["evaluator"]))
+        if isinstance(problem, NotRun):
+            return vars(problem)
+        runs = order["runs"]
+        try:
+            instance = instance_model(problem, order["content"], runs[0]["instance"])
+        except ValueError:
+            # Today's schema refuses the instance.
+            return [None] * len(runs)
+        return [_judged(problem, instance, run) for run in runs]
+
+
+def _load(evaluator: Evaluator) -> tuple[Problem, Code]:
+    registry = Registry.of(evaluator.plugins)
+    if evaluator.problem not in registry.problems and registry.faults:
+        raise InputError(registry.faults[0])
+    entry = registry.problem(evaluator.problem)
+    code = evaluator_code(entry)
+    # Importing now keeps it off the clock of a method that floods the inbox.
+    for part in (entry.spec.instance, entry.spec.solution, entry.spec.evaluate):
+        resolve(part)
+    return entry.spec, code if code.edited() else code.without_imported()
+
+
+def _judged(problem: Problem, instance: Any, run: dict[str, Any]) -> dict[str, Any] | None:
+    try:
+        return judge_again(problem, instance, run)
+    except (TypeError, ValueError, LookupError, zlib.error):
+        # A damaged row has no verdict to keep.
+        return None

@@ -1,0 +1,60 @@
+"""One run in the caller's own process, for debuggers and profilers. No limit is enforced."""
+
+import random
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from theatrebench._plugins.fingerprint import Parts
+from theatrebench._plugins.registry import Registry
+from theatrebench._runner.child.main import call
+from theatrebench._runner.child.methods import Methods
+from theatrebench._runner.shared.machine import describe_machine
+from theatrebench._runner.supervisor.inbox import Inbox
+from theatrebench._runs.instances import instance_model
+from theatrebench._runs.task import Outcome, Task
+
+
+class RejectedSubmission(ValueError):
+    """Not an InputError, so that the command line shows the line that submitted it."""
+
+
+def carry_out_here(registry: Registry, task: Task) -> Outcome:
+    entry = registry.methods[task.variant.problem, task.variant.method]
+    methods = Methods(registry, Parts(registry, entry))
+    problem = methods.main.problem
+    # The evaluator has its own, as ever, in case the method alters this one.
+    instance, own = (instance_model(problem, task.member.content, task.member.name) for _ in "12")
+    started, cpu_started = time.monotonic(), time.process_time()
+    inbox = Inbox(problem, own, ordered_at=started)
+
+    def send(kind: bytes, text: str) -> None:
+        inbox.last_rejection = None
+        inbox.feed(kind + text.encode() + b"\n", time.monotonic())
+        inbox.evaluate_next()
+        if inbox.last_rejection is not None:
+            raise RejectedSubmission(inbox.last_rejection)
+
+    with _generators_kept():
+        ending = call(methods, instance, task, send)
+    outcome = inbox.outcome()
+    outcome.exit, outcome.message = ending["exit"], ending.get("message", outcome.message)
+    outcome.seconds = round(time.monotonic() - started, 6)
+    outcome.cpu_seconds = round(time.process_time() - cpu_started, 6)
+    machine = describe_machine(False)
+    outcome.machine = machine | {"enforced": dict.fromkeys(machine["enforced"], False)}
+    return outcome
+
+
+@contextmanager
+def _generators_kept() -> Iterator[None]:
+    """A run seeds the global generators, which here are the caller's."""
+    numpy_random = sys.modules.get("numpy.random")
+    ours, numpys = random.getstate(), numpy_random and numpy_random.get_state()
+    try:
+        yield
+    finally:
+        random.setstate(ours)
+        if numpy_random:
+            numpy_random.set_state(numpys)

@@ -1,0 +1,65 @@
+"""Removing stored results."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from theatrebench._input.arguments import listed, twin
+from theatrebench._input.errors import InputError
+from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._store.connection import DEFAULT_PATH, writing
+from theatrebench._store.removal import Doomed, Filters, choose, remove
+from theatrebench._twins.today import today
+
+
+@twin
+def forget(
+    db: str | os.PathLike[str] = DEFAULT_PATH,
+    *,
+    methods: Iterable[str] = (),
+    suites: Iterable[str] = (),
+    runs: Iterable[str] = (),
+    superseded: bool = False,
+    reported: bool = False,
+    dry_run: bool = False,
+    plugins: Paths = (),
+) -> list[dict[str, Any]]:
+    """Remove, without asking, what fits all of these choices. Returns how much of what went."""
+    doomed = doomed_in(db, methods, suites, runs, superseded, reported, plugins)
+    if not dry_run:
+        carry_out(db, doomed)
+    return summary(doomed)
+
+
+def doomed_in(
+    db: str | os.PathLike[str],
+    methods: Iterable[str],
+    suites: Iterable[str],
+    runs: Iterable[str],
+    superseded: bool,
+    reported: bool,
+    plugins: Paths,
+) -> Doomed:
+    filters = Filters(listed(methods), listed(suites), listed(runs), superseded, reported)
+    if not any(vars(filters).values()):
+        raise InputError("say what to forget: -m, --suite, --run, --superseded or --reported")
+    if reported and (superseded or filters.runs):
+        raise InputError("a reported result is neither a run nor superseded; forget each in turn")
+    if "" in filters.runs:
+        raise InputError("--run: needs a run's id, or the start of one")
+    with today(db, Registry.with_files(plugins)) as standing:
+        return choose(standing, filters)
+
+
+def carry_out(db: str | os.PathLike[str], doomed: Doomed) -> None:
+    if doomed.counts:
+        with writing(db) as opened:
+            remove(opened, doomed)
+
+
+def summary(doomed: Doomed) -> list[dict[str, Any]]:
+    """`kind` is "runs", "reported" or "instances"."""
+    return [
+        {"suite": suite, "method": method, "kind": kind, "count": count}
+        for (suite, method, kind), count in sorted(doomed.counts.items())
+    ]

@@ -1,0 +1,39 @@
+"""What an entrant is called in a table, and which entrants a name after `-m` stands for."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from theatrebench._toolkit import is_named, label_of, newest
+from theatrebench_leaderboard._selecting.comparison import Entrant
+
+
+def versioned(entrant: Entrant) -> str:
+    return entrant.label if entrant.reported else f"{entrant.method}@{entrant.variant['version']}"
+
+
+def matches(entrant: Entrant, text: str) -> bool:
+    if entrant.reported or text == entrant.label:
+        return text == entrant.label
+    # The first release told versions apart as `mine [3fa2c1]`, which --baseline took.
+    return is_named(entrant.variant, text.removesuffix(f" [{entrant.variant['id'][:6]}]"))
+
+
+def labelled(entrants: list[Entrant]) -> list[Entrant]:
+    """Each label spells out whatever sets its entrant apart."""
+    budgets = [entrant.budget.parts() for entrant in entrants if entrant.budget]
+    differing = [len(set(values)) > 1 for values in zip(*budgets, strict=True)]
+    current = newest({entrant.variant["id"]: entrant.variant for entrant in entrants}.values())
+    mixed = {entrant.method for entrant in entrants if entrant.variant["id"] not in current}
+    values: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for entrant in entrants:
+        for name, value in entrant.variant["params"].items():
+            values[entrant.method, name].add(repr(value))
+    result = []
+    for entrant, parts in zip(entrants, budgets, strict=True):
+        params = entrant.variant["params"]
+        varied = [name for name in params if len(values[entrant.method, name]) > 1]
+        name = versioned(entrant) if entrant.method in mixed else entrant.method
+        label = label_of(name, params, entrant.variant["defaults"], also=varied)
+        budget = ", ".join(part for part, differs in zip(parts, differing, strict=True) if differs)
+        result.append(replace(entrant, label=f"{label} ({budget})" if budget else label))
+    return result
