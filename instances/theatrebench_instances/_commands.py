@@ -97,6 +97,7 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _opt
 @click.option("--blocks-unit", type=_UNITS, help="The same, for blocks.")
 @click.option(
     "--elective",
+    "electives",
     multiple=True,
     metavar="VALUE",
     help="What the emergency column holds for a case to plan. Repeatable.",

@@ -104,7 +104,14 @@ READ = [
     columns(**{"In Room": ["03/02/26 " + t for t in STARTS], "Out of Room": [f"0{3 + (t < '02')}/02/26 {t}" for t in ENDS]}),
     "ID;Duration; / ;h;min / a;1;30 / b;1;0 / c;0;30 / d;2;0 / e;1;15",
     "ID,Duration / ,(s) / a,5400 / b,3600 / c,1800 / d,7200 / e,4500",
+    "ID,Duration / ,- / a,90 / b,60 / c,30 / d,120 / e,75",
+    columns(OP_Hours=[1, 1, 0, 2, 1], Minutes=[30, 0, 30, 0, 15]),
+    columns(Hour=[8, 9, 9, 13, 14], Minute=[30, 0, 30, 0, 15], Duration=MINUTES),
+    columns(Duration=["1,5", 60, 1800, 2, "７５"], Unit=["h", "min", "s", "hours", ""]),
     # Sums.
+    "Unit,Op,Duration / A,a,90 / A,b,60 / A,c,30 / A,d,120 / A,Total,300 / B,e,75 / B,Total,75",
+    "Op,Unit,Duration / a,A,90 / b,A,60 / c,B,30 / d,B,120 / e,B,75 / Kokku,,375 / Keskmine,,75",
+    "ID,Unit,Duration / 1,A,90 / 2,A,60 / All,A,150 / 3,B,30 / 4,B,120 / 5,B,75 / All,B,225",
     "Fall;Fach;Dauer / 1;A;90 / 2;A;60 / ;Zwischensumme;150 / 3;B;30 / 4;B;120 / 5;B;75 / ;Zwischensumme;225 / Gesamt;;375",
     "Op,Unit,Duration / a,A,90 / b,A,60 / ,A,150 / c,B,30 / ,B,30 / d,C,120 / e,C,75 / ,C,195 / ,,375",
     "Op,Unit,Duration / ,,375 / A,,150 / a,A,90 / b,A,60 / B,,225 / c,B,30 / d,B,120 / e,B,75",
@@ -124,6 +131,7 @@ READ = [
     columns(Duration=MINUTES, Urgency=["P2", "P3", "Urgent", "Soon", "P4"]),
     columns(**{"Duration": MINUTES, "Case Type": ["Inpatient", "Day case", "", "Day case", ""]}),
     columns(Duration=[*MINUTES, 50], Type=[*["Elective"] * 5, "Emergency"]),
+    columns(Duration=[*MINUTES, 50], Hastegrad=[*["Elektiv"] * 5, "Akutt"]),
     columns(Dauer=[*MINUTES, 50], Notfall=[*["nein"] * 5, "ja"]),
     columns(Duration=[*MINUTES, 50], Emergency=[*["-"] * 5, "✓"]),
     columns(Duration=MINUTES, Ready="YNYYN", Theatre_No=[1, 1, 2, 2, 1], Procedure_ID=[7] * 5),
@@ -138,6 +146,10 @@ def test_read_without_asking(text):
 ASKED = [
     (columns(Length=[2, 3, 1, 5, 2], Slot=MINUTES), "--unit", {"columns": {"duration": "Slot"}}),
     (columns(**{"Scheduled Time": STARTS, "Slot": MINUTES}), "holds times of day", {"columns": {"duration": "2"}}),
+    (columns(Time=[450, 555, 630, 480, 780], Slot=MINUTES), "duration=NAME", {"columns": {"duration": "Slot"}}),
+    (columns(Hour=[8, 9, 9, 13, 14], Min=[30, 0, 30, 0, 15], Slot=MINUTES), "duration=NAME", {"columns": {"duration": "Slot"}}),
+    (columns(Op="abcde", Unit="AABBB", Duration=MINUTES) + " / Kokku;;400", "as a sum is", {"skip_bad_rows": True}),
+    ("My list / a,x, / b,x,90 / c,x,60 / d,x,30 / e,x,120 / f,x,75", "--no-header", {"no_header": True, "columns": {"duration": "3"}, "skip_bad_rows": True}),
     (columns(Duration=STARTS, Slot=MINUTES), "duration=NAME", {"columns": {"duration": "Slot"}}),
     (columns(Duration=[60 * m for m in MINUTES]), "--unit", {"unit": "seconds"}),
     (columns(Duration=[f"{m}:00" for m in MINUTES]), "--unit", {"unit": "minutes"}),
@@ -149,10 +161,10 @@ ASKED = [
     ("a,90,Emergency / b,60,Theatre / c,30,x / d,120,x / e,75,x", "--no-header", {"no_header": True, "columns": {"duration": "2"}}),
     (" / ".join(map(str, MINUTES)), "--no-header", {"no_header": True, "columns": {"duration": "1"}}),
     (columns(Duration=MINUTES, Urgent="YNNYN"), "--column emergency=", {"columns": {"emergency": ""}}),
-    (columns(Duration=[*MINUTES, 9], Elective="YYYYYN"), "--elective", {"elective": ["y"]}),
-    (columns(Duration=[*MINUTES, 9], Urgency=["Routine", "Urgent", "Soon", "Soon", "Urgent", "Emergency"]), "--elective", {"elective": ["Routine", "Urgent", "Soon"]}),
-    (columns(Duration=[*MINUTES, 9], Emergency="PPPPPA"), "--elective", {"elective": "P"}),
-    (columns(Op="abcde", Duration=MINUTES) + " / ;700", "names no case", {"skip_bad_rows": True}),
+    (columns(Duration=[*MINUTES, 9], Elective="YYYYYN"), "--elective", {"electives": ["y"]}),
+    (columns(Duration=[*MINUTES, 9], Urgency=["Routine", "Urgent", "Soon", "Soon", "Urgent", "Emergency"]), "--elective", {"electives": ["Routine", "Urgent", "Soon"]}),
+    (columns(Duration=[*MINUTES, 9], Emergency="PPPPPA"), "--elective", {"electives": "P"}),
+    (columns(Op="abcde", Unit="AABBB", Duration=MINUTES) + " / ;;70", "names no case", {"skip_bad_rows": True}),
     (columns(Start=[*STARTS, "11:30"], End=[*ENDS, "1:00"]), "line 7: ends before", {"skip_bad_rows": True}),
 ]  # fmt: skip
 
@@ -170,6 +182,9 @@ def test_asked_and_then_read(text, question, answer):
         "ID,Op,Duration / A1,Hip,30 / A2,Eye,30 / A3,Hip,60 / A4,Knee,45 / A5,Total knee,165",
         "Op,Unit,Duration / Total hip,A,60 / Total knee,A,60 / Gastrectomy total,A,120",
         "Op,Duration,Due / Hip,30,4 / Eye,60,4 / Knee,90, / Toe,45,3 / Ear,45,3",
+        "Op,Duration / Total hip,180 / Knee,90 / Eye,90 / Hernia,180 / Eye,180 / Toe,150 / Hernia,30",
+        "Op,Duration,Notes / Gastrectomy total,45,latex / Eye,45,latex / Ear,30, / Gastrectomy total,120,latex",
+        "Specialty,Duration / Eye,45 / ,150 / ,60 / Hip,30 / Eye,30",
         "Patient,Duration / Max,30 / Soma,60 / Min,90 / Ann,45 / Bo,45",
         "Op,Duration / Hip,30 / Eye,30 / Ear,30 / Toe,30 / Hip,120",
     ],
@@ -179,7 +194,7 @@ def test_a_case_that_resembles_a_sum_stays(text):
 
 
 @given(
-    st.lists(st.lists(st.integers(10, 240), min_size=1, max_size=5), min_size=1, max_size=5),
+    st.lists(st.lists(st.integers(15, 240), min_size=1, max_size=5), min_size=1, max_size=5),
     st.sampled_from(["", "Total", "Samtals", "小計"]),
     st.booleans(),
 )

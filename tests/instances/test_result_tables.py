@@ -75,6 +75,9 @@ READ = [
     "Algorithm,i01,i02,i03,Mean,Rank / Tabu,3900,1400,10600,5300,2 / SA,3850,1300,10550,5233,1 / BKS,1,1,1,1,0",
     "Algorithm,Problem,Seed,Makespan,Log / Tabu,<i>,1,<a>,x / Tabu,<i>,2,<a>,x / SA,<i>,1,<b>,x",
     "Instance,Method,Cost / i01,Tabu,3900 / ,SA,3850 / i02,Tabu,1400 / ,SA,1300 / i03,Tabu,10600 / ,SA,10550 / Average,Tabu,5300",
+    "Instance,Tabu,SA / <i>,<a>,<b> / Friedman rank,2,1 / No. of optima,0,3",
+    "Costs, 3 instances / Instance  Tabu  SA / --------  ----  -- / <i>  <a>  <b>",
+    "Instance,Method,Cost / <i>,Tabu,<a> / <i>,TABU.,<a> / <i>,SA,<b>",
     "Instance,Seed,Tabu,SA / <i>,1,<a>,<b> / <i>,2,<a>,<b>",
 ]  # fmt: skip
 
@@ -88,7 +91,7 @@ ASKED = [
     (",Tabu,,SA, / Instance,Best,Avg,Best,Avg / <i>,<a>,20000,<b>,20000", "'Best' or 'Avg'", {"objective": "best"}),
     ("Instance,Tabu (best),Tabu (mean),SA (best),SA (mean) / <i>,<a>,1,<b>,1", "objective=", {"objective": "Best"}),
     (",Tabu,,SA, / Instance,Hinta,Aika,Hinta,Aika / <i>,<a>,3600,<b>,3600", "objective=", {"objective": "Hinta"}),
-    ("Instance,Tabu,SA,Hajonta / <i>,<a>,<b>,12", "Hajonta may be no", {"objective": "Tabu,SA"}),
+    ("Instance,Tabu,SA,Hajonta / <i>,<a>,<b>,12", "Hajonta may", {"objective": "Tabu,SA"}),
     ("Instance,Tabu,SA,Twente bound / <i>,<a>,<b>,1200", "Twente bound may", {"objective": "Tabu, SA"}),
     ("Tapaus,Ryhmä,Hinta,Sija / <i>,Tabu,<a>,2 / <i>,SA,<b>,1", "method=NAME", {"method": "Ryhmä", "objective": "Hinta"}),
     ("Set,Case,Method,Cost / x,<i>,Tabu,<a> / x,<i>,SA,<b>", "instance=NAME", {"instance": "Case"}),
@@ -140,6 +143,7 @@ def test_runs_are_averaged_and_one_with_violations_fails_its_instance():
     [
         ("<i>,<a>,<b>", "--no-header"),
         ("Instance,Tabu,SA / i01,1,2 / Instance,SA,Tabu / i02,2,1", "line 3: starts another table"),
+        ("Instance  Tabu  SA / --------  ----  -- / i01             5", "line 3: has 2 cells"),
         ("Instance,Time,Gap / <i>,5,1", "no column looks like the objective"),
     ],
 )

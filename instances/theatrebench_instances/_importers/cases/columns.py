@@ -1,12 +1,13 @@
 """Giving columns their roles. One is chosen only if its heading and its values agree."""
 
 import logging
+import re
 from collections.abc import Collection, Mapping
 
 from theatrebench._toolkit import suggestion
 from theatrebench_instances._importers.cases import durations, emergencies
-from theatrebench_instances._importers.cases.roles import KIND_OF_SURGERY, Roles
-from theatrebench_instances._importers.tables.cells import attempted, key_of, text_of
+from theatrebench_instances._importers.cases.roles import ANY_COLUMN, KIND_OF_SURGERY, Roles
+from theatrebench_instances._importers.tables.cells import attempted, key_of, share_of, text_of
 from theatrebench_instances._importers.tables.numbers import roughly
 from theatrebench_instances._importers.tables.questions import Questions
 from theatrebench_instances._importers.tables.table import Table
@@ -45,7 +46,10 @@ class Columns:
         timed = self.given.get("start") or self.given.get("end")
         if "duration" not in self.given and not timed:
             self._take("duration", self._without_hours(self._candidates("duration")))
-        if not self.settled("duration"):
+        if self.settled("duration"):
+            self.choose(*{"unit"} & self._roles.keys())
+            self._mention_hours()
+        else:
             both = all(self.settled(role) or self._candidates(role) for role in ("start", "end"))
             self.choose(*("start", "end") * both)
 
@@ -123,7 +127,7 @@ class Columns:
                 if usual.matches(table.header[index])
                 or any(usual.matches(layer[index]) for layer in table.layers[1:])
             }
-            if usual.doubt is not emergencies.doubt_about_any_column:
+            if usual != ANY_COLUMN and role != "unit":
                 self._doubts[role] |= {index: doubt for index, doubt in doubts.items() if doubt}
             if fitting := [index for index, doubt in doubts.items() if not doubt]:
                 return fitting
@@ -149,16 +153,24 @@ class Columns:
         """Hours beside minutes are a part of the duration, or the same again, or a rival."""
         header = self.table.header
         subjects = {"", *(durations.without_unit(header[index]) for index in fitting)}
-        hours, minutes = (
-            [
-                index
-                for index in self._free()
-                if durations.unit_of(header[index]) == unit
-                and durations.without_unit(header[index]) in subjects
-            ]
-            for unit in ("hours", "minutes")
-        )
+        minutes = [
+            index
+            for index in self._free()
+            if durations.unit_of(header[index]) == "minutes"
+            and durations.without_unit(header[index]) in subjects
+        ]
+        hours = [
+            index
+            for index in self._free()
+            if durations.unit_of(header[index]) == "hours"
+            and (
+                durations.without_unit(header[index]) in subjects
+                or index in self._hours_before(minutes)
+            )
+        ]
         if "hours" in self.given or len(hours) != 1 or len(minutes) != 1:
+            return fitting
+        if fitting and not set(fitting) & {*hours, *minutes}:
             return fitting
         pairs = [
             (sum(attempted(roughly, [h])), sum(attempted(roughly, [m])))
@@ -171,6 +183,29 @@ class Columns:
             return sorted([*others, *hours, *minutes])
         self.chosen["hours"] = hours[0]
         return minutes
+
+    def _hours_before(self, minutes: Collection[int]) -> list[int]:
+        """The neighbours of these columns that could hold their whole hours, by the values."""
+        table = self.table
+        return [
+            index - 1
+            for index in minutes
+            if index - 1 in self._free()
+            and max(attempted(roughly, table.sample(index)), default=60) < 60
+            and share_of(table.sample(index - 1), lambda c: re.fullmatch(r"\d", text_of(c))) > 0.9
+        ]
+
+    def _mention_hours(self) -> None:
+        column = self.chosen.get("duration")
+        if column is None or "hours" in self.chosen or "hours" in self.given:
+            return
+        for index in self._hours_before([column]):
+            if durations.is_unit(self.table.header[column]):
+                _log.warning(
+                    "%s: %s is always under 60; if %s holds the hours, add %s hours=%d",
+                    *(self.table.path, self.table.name(column), self.table.name(index)),
+                    *(self.flag, index + 1),
+                )
 
     def _possible_specialties(self) -> list[int]:
         if "specialty" in self.given or self.settled("specialty"):

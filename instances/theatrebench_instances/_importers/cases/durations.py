@@ -45,6 +45,10 @@ def unit_of(heading: str) -> str | None:
     return min(units, default=None)
 
 
+def is_unit(text: Any) -> bool:
+    return bool(unit_of(text_of(text))) and not without_unit(text_of(text))
+
+
 def without_unit(heading: str) -> str:
     """The key of what the heading measures."""
     words = [word for word in words_of(heading) if word not in _UNITS]
@@ -77,7 +81,7 @@ def minutes_of(cell: Any, number: Callable[[Any], float], unit: str, clock_unit:
     if (minutes := clock_minutes(cell)) is not None:
         has_seconds = isinstance(cell, str) and cell.count(":") == 2 and not cell.endswith(":00")
         return minutes if has_seconds else minutes * MINUTES_IN[clock_unit] / 60
-    if isinstance(cell, str) and (amounts := _amounts(cell)):
+    if amounts := amounts_in(cell):
         return sum(number(amount) * MINUTES_IN[named] for amount, named in amounts)
     value = number(cell)
     if unit != HHMM:
@@ -88,9 +92,9 @@ def minutes_of(cell: Any, number: Callable[[Any], float], unit: str, clock_unit:
     return 60.0 * hours + minutes
 
 
-def _amounts(text: str) -> list[tuple[str, str]]:
+def amounts_in(cell: Any) -> list[tuple[str, str]]:
     """The numbers and units of 1 h 30 min. There are none unless the whole text is such."""
-    text = text.removeprefix("PT")
+    text = text_of(cell).removeprefix("PT")
     parts = [(amount, key_of(word)) for amount, word in _AMOUNT.findall(text)]
     if _AMOUNT.sub("", text) or not parts:
         return []

@@ -1,6 +1,7 @@
 """Telling emergencies from electives, and both from a waiting list's priorities."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
@@ -30,6 +31,7 @@ _ELECTIVE = vocabulary("""
 """)
 # On a waiting list these rank the electives. In a log, urgent may mean unplanned.
 _URGENT, _ROUTINE = "urgent", "routine"
+_KIND = re.compile(r"typ|tipo|priorit|class|categor|status|admission|urgen|emergen|electiv|art$")
 
 
 def _key(cell: Any) -> str:
@@ -47,8 +49,13 @@ def doubt_about_kinds(heading: str, cells: Sequence[Any]) -> str:
 
 
 def doubt_about_any_column(heading: str, cells: Sequence[Any]) -> str:
-    """For a heading such as Type or Priority, where only the word itself will do."""
-    return "" if _EMERGENCY.intersection(map(_key, cells)) else "names no emergencies"
+    """Under Type or Priority the word Emergency will do. Elsewhere, Elective must stand by it."""
+    keys = set(map(_key, set(cells)))
+    named = not _EMERGENCY.isdisjoint(keys)
+    urgent = named or any(key.startswith("urgen") for key in keys)
+    if (named and _KIND.search(key_of(heading))) or (urgent and not _ELECTIVE.isdisjoint(keys)):
+        return ""
+    return "names no emergencies"
 
 
 def holds(cells: Sequence[Any], values: Collection[str]) -> bool:

@@ -23,11 +23,12 @@ from theatrebench_instances._importers.cases.log import monday_of, read_log, uni
 from theatrebench_instances._importers.cases.opening import File, Opener
 from theatrebench_instances._importers.cases.records import Source, block_records
 from theatrebench_instances._importers.tables.dates import Dates, readings
-from theatrebench_instances._importers.tables.questions import Questions
+from theatrebench_instances._importers.tables.questions import Questions, listed
 
 MAX_BLOCKS = 10_000
 # Cases that would fill the blocks this many times over are probably a whole log.
 _OVERLOAD = 1.5
+_BRIEF = 5
 
 _log = logging.getLogger("theatrebench")
 
@@ -53,7 +54,7 @@ def import_cases(
     no_header: bool = False,
     unit: str | None = None,
     blocks_unit: str | None = None,
-    elective: Iterable[str] = (),
+    electives: Iterable[str] = (),
     capacity: float = _USUAL_CAPACITY,
     day_cost: float = 100,
     postpone_cost: float = 1000,
@@ -76,13 +77,13 @@ def import_cases(
     limit = _overtime_limit(max_overtime)
     monday = monday_of(_given_date("week", week, date_order)) if week else None
     first = _given_date("start", start, date_order) if start else None
-    elective = [elective] if isinstance(elective, str) else list(elective)
+    elective = [electives] if isinstance(electives, str) else list(electives)
 
     questions = Questions()
     with questions.gathering():
         _check_horizon(rooms, days, blocks, week, start)
     opener = Opener(encoding, (None if blocks else False) if no_header else True, questions)
-    of_cases = of_blocks = listed = sessions = None
+    of_cases = of_blocks = waiting = sessions = None
     with questions.gathering():
         of_cases = opener.cases(file, sheet, columns or {}, bool(week), elective)
     if blocks:
@@ -92,17 +93,17 @@ def import_cases(
     if of_cases and of_blocks:
         of_cases.match_specialty(of_blocks)
     with questions.gathering():
-        listed = of_cases and Source(of_cases, CASES, unit, decimal, questions, elective)
+        waiting = of_cases and Source(of_cases, CASES, unit, decimal, questions, elective)
     with questions.gathering():
         sessions = of_blocks and Source(of_blocks, BLOCKS, blocks_unit, decimal, questions)
-    sources = [source for source in (listed, sessions) if source]
+    sources = [source for source in (waiting, sessions) if source]
     with questions.gathering():
         dates = Dates((cell for source in sources for cell in source.date_cells()), date_order)
     undated = not (monday or first or (blocks and (not sessions or sessions.has_dates())))
-    if undated and listed and listed.has_dates():
+    if undated and waiting and waiting.has_dates():
         questions.ask(f"{file}: {horizon.NO_START}")
     questions.settle()
-    assert listed
+    assert waiting
 
     if sessions:
         timetable = list(unique(sessions.table, block_records(sessions, dates, capacity)))
@@ -118,11 +119,11 @@ def import_cases(
     else:
         calendar = horizon.Calendar(monday or first)
         planned = horizon.grid_of(rooms or 0, days or 0, float(capacity))
-    log = read_log(listed, dates, monday, len(planned), skip_bad_rows)
+    log = read_log(waiting, dates, monday, len(planned), skip_bad_rows)
     costs = Costs(day_cost, postpone_cost, other_specialty_cost)
-    cases = list(priced_cases(listed.table, log.electives, planned, calendar, costs))
+    cases = list(priced_cases(waiting.table, log.electives, planned, calendar, costs))
     with questions.gathering():
-        listed.table.settle_faults(skip_bad_rows)
+        waiting.table.settle_faults(skip_bad_rows)
     questions.settle()
     if not cases:
         raise InputError(f"{file}: holds no elective case to plan")
@@ -144,9 +145,9 @@ def import_cases(
             fields["excess_cost"] = overtime.rate(block, fields["emergency"])
     # A plan's table shows these two.
     tags: dict[str, Any] = {"day_1": str(calendar.start)} if calendar.start else {}
-    if "id" not in listed.columns:
-        kept = [record for record in log.electives if record.row not in listed.table.faults]
-        tags["lines"] = {record.id: listed.table.lines[record.row] for record in kept}
+    if "id" not in waiting.columns:
+        kept = [record for record in log.electives if record.row not in waiting.table.faults]
+        tags["lines"] = {record.id: waiting.table.lines[record.row] for record in kept}
     instance = validate(Instance, {"blocks": described, "cases": cases, "tags": tags}, str(file))
     _summarise(instance, calendar.start, bool(week))
     if output:
@@ -217,6 +218,8 @@ def _summarise(instance: Instance, start: date | None, one_week: bool) -> None:
         *(count_of(len(instance.blocks), "block"), 100 * load),
         f"; day 1 is {start}" if start else "",
     )
+    if brief := [case.id for case in instance.cases if case.duration < _BRIEF]:
+        _log.warning("under %d minutes, so perhaps in another unit: %s", _BRIEF, listed(brief))
     if load > _OVERLOAD:
         _log.warning(
             "the cases take %.1f times the blocks' capacity, so many cannot be planned%s",

@@ -29,11 +29,12 @@ class Plausible:
     unit_flag: str
 
 
-CASES = Plausible("case", least=10, most=10 * 60, longest=DAY, unit_flag="--unit")
+CASES = Plausible("case", least=15, most=EARLY_MORNING, longest=DAY, unit_flag="--unit")
 # A block may pool a whole day's rooms.
 BLOCKS = Plausible("block", least=30, most=5 * DAY, longest=math.inf, unit_flag="--blocks-unit")
-# Where the heading names the unit, a median may be this many times further out.
-_LATITUDE = 2
+# Where the heading names the unit, a median may be this many times lower, or higher.
+_LOWER, _HIGHER = 3, 1.5
+_SAMPLE = 2000
 
 
 class Lengths:
@@ -63,24 +64,30 @@ class Lengths:
 
     def check_typical(self, rows: Sequence[int]) -> None:
         """Ask, unless the user has already said what the figures are."""
-        table, limits, chosen = self._table, self._plausible, self._columns.chosen
+        table, limits, columns = self._table, self._plausible, self._columns
         typical = median([m for row in rows if (m := self.minutes[row]) > 0] or [limits.least])
-        if "duration" not in chosen or self._given_unit:
+        takes = f"the typical {limits.noun} takes {typical:,.4g} minutes"
+        if "duration" not in columns.chosen:
+            if typical > limits.most * _HIGHER and "start" not in columns.given:
+                start, end = (table.name(columns.chosen[role]) for role in ("start", "end"))
+                raise InputError(
+                    f"{table.path}: from {start} to {end}, {takes}; name the duration, or else "
+                    f"the start and the end, with {columns.flag} ROLE=NAME"
+                )
             return
-        column = chosen["duration"]
-        name, cells = table.name(column), table.sample(column)
-        latitude = _LATITUDE if durations.unit_of(name) or "hours" in chosen else 1
-        least, most = limits.least / latitude, limits.most * min(latitude, 1.2)
+        column = columns.chosen["duration"]
+        name, cells = table.name(column), table.cells[column][:_SAMPLE]
+        if self._given_unit or share_of(cells, durations.amounts_in) > 0.5:
+            return
+        least, most = limits.least, limits.most
         if share_of(cells, lambda cell: durations.clock_minutes(cell) is not None) > 0.5:
-            named = "duration" in self._columns.given
-            most = most if named or limits is BLOCKS else EARLY_MORNING
-        elif share_of(cells, lambda cell: re.search(r"\d ?[^\W\d]", text_of(cell))) > 0.5:
-            return
+            least, most = least / _LOWER, limits.longest if "duration" in columns.given else most
+        elif durations.unit_of(name) and "hours" not in columns.chosen:
+            least, most = least / _LOWER, most * _HIGHER
         if not least <= typical <= most:
             raise InputError(
-                f"{table.path}: by {name}, the typical {limits.noun} takes {typical:,.4g} minutes; "
-                f"give the unit with {limits.unit_flag} seconds, minutes or hours, "
-                f"or another column with {self._columns.flag} duration=NAME"
+                f"{table.path}: by {name}, {takes}; give the unit with {limits.unit_flag} "
+                f"seconds, minutes or hours, or another column with {columns.flag} duration=NAME"
             )
 
     def _or_nan(self, row: int) -> float:
@@ -108,9 +115,13 @@ class Lengths:
         # 45:00 is minutes and seconds if the heading says so, or if hours cannot be meant.
         by_minutes = re.search(r"(?<!h:)(?<![a-z])mm?:ss", heading.lower()) or (
             unit in ("minutes", "seconds")
-            and durations.typical_clock(table.sample(column)) > self._plausible.most
+            and durations.typical_clock(table.sample(column))
+            > (self._plausible.most if self._given_unit else max(DAY, self._plausible.most))
         )
         numbers = Numbers(table, table.cells[column], self._decimal)
+        if "unit" in self._columns.chosen and not self._given_unit:
+            units = table.cells[self._columns.chosen["unit"]]
+            table.cells[column] = list(map(_with_unit, table.cells[column], units))
         read = partial(
             durations.minutes_of,
             number=numbers,
@@ -124,3 +135,8 @@ class Lengths:
             table.read(row, hours, lambda cell: 60 * numbers(cell or 0))
             + table.read(row, column, lambda cell: parse(cell or 0))
         )
+
+
+def _with_unit(cell: Any, unit: Any) -> Any:
+    bare = cell is not None and durations.clock_minutes(cell) is None
+    return f"{text_of(cell)} {unit}" if bare and unit and not durations.amounts_in(cell) else cell

@@ -36,7 +36,9 @@ class Opener:
         columns.choose("specialty", "release", "deadline")
         columns.choose_emergency(elective)
         if not columns.has_length():
-            columns.require("duration", ", or name a start= and an end=")
+            lost = not columns.chosen and columns.table.headed
+            advice = "; if the first line is no header, add --no-header" if lost else ""
+            columns.require("duration", f", or name a start= and an end={advice}")
         # Without a week to pick, the day on which a case took place plays no part.
         if dated:
             columns.choose("date")

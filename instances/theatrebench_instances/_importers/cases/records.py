@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from theatrebench_instances._importers.cases.columns import Columns
 from theatrebench_instances._importers.cases.emergencies import emergency_reader
 from theatrebench_instances._importers.cases.lengths import CASES, Lengths, Plausible
-from theatrebench_instances._importers.cases.sums import leading_column, proper_rows
+from theatrebench_instances._importers.cases.sums import naming_columns, proper_rows
 from theatrebench_instances._importers.cases.times import weekdays_among
 from theatrebench_instances._importers.tables.cells import key_of, text_of
 from theatrebench_instances._importers.tables.dates import Dates, from_serial, readings
@@ -63,7 +63,7 @@ class Source:
     ) -> None:
         self.table, self.columns = table, chosen = columns.table, columns.chosen
         columns.announce()
-        table.load({*chosen.values(), leading_column(columns)})
+        table.load({*chosen.values(), *naming_columns(columns)})
         for role in (*_DAYS, "start", "end"):
             if table.from_1904 and role in chosen:
                 table.cells[chosen[role]] = [from_serial(c, True) for c in self.cells(role)]

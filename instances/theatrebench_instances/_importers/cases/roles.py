@@ -76,6 +76,10 @@ def _are_clocks(cells: Sequence[Any]) -> bool:
     return len(times) >= 0.9 * filled and sum(t >= EARLY_MORNING for t in times) > filled / 2
 
 
+def _not_units(heading: str, cells: Sequence[Any]) -> str:
+    return "" if share_of(cells, durations.is_unit) > 0.5 else "holds no units of time"
+
+
 def _not_times(heading: str, cells: Sequence[Any]) -> str:
     known = [cell for cell in cells if cell is not None and not isinstance(cell, Uncalculated)]
     times = attempted(lambda cell: moment_of(cell)[1], known)
@@ -100,7 +104,7 @@ _KIND = r"(actual|expected|exp|estimated|est|planned|booked|scheduled|predicted|
 _NUMBER = r"(id|no|nr|number|num|ref|reference|nummer|numero)"
 _DURATION = _any("""
     dauer durée duración duração durata duur varighet varighed varaktighet kesto czastrwania trvání
-    süre süresi длительность продолжительность διάρκεια 时长 所要時間
+    süre süresi длительность продолжительность διάρκεια 时长 時間 时间
 """)
 _LENGTH = f"dur|length|{_DURATION}"
 _NOT_SURGERY = (
@@ -130,6 +134,7 @@ _SPECIALTY = (
         """)
     ),
 )
+ANY_COLUMN = Heading(".+", emergencies.doubt_about_any_column)
 # Taken for the specialty only where the cases and the blocks have values in common.
 KIND_OF_SURGERY = Heading(r"(surgery|block|case)?(type|typ|tipo|group|category|unit)")
 
@@ -160,12 +165,18 @@ CASE_ROLES: Roles = {
     ),
     # Beside a duration that holds the remaining minutes.
     "hours": (),
+    "unit": (
+        Heading(
+            rf"(duration|time)?{_any('unit units uom einheit unité unidad eenheid')}", _not_units
+        ),
+    ),
     "start": (
         Heading(
             rf"{_KIND}?{_CASE}?{_START}{_TIME}|(wheels|patient|room|time)in{_TIME}"
             rf"|(in|into|enter|entered|arr?iv(e|ed|al))(at|in)?(room|{_CASE})?{_TIME}|schnitt|incision",
             _not_times,
         ),
+        Heading(rf".*(start|beginn?|debut|inicio|entrada){_TIME}", _not_times),
     ),
     "end": (
         Heading(
@@ -173,6 +184,7 @@ CASE_ROLES: Roles = {
             rf"|(out|leave|left|exit|depart(ed|ure)?)(of|from)?(room|{_CASE})?{_TIME}|naht|closure",
             _not_times,
         ),
+        Heading(rf".*(ende?|finish|stop|fin|salida|saida){_TIME}", _not_times),
     ),
     "specialty": _SPECIALTY,
     "release": (
@@ -195,10 +207,7 @@ CASE_ROLES: Roles = {
             r"(is)?(urgen(t|cy|ce|cia|za|tie|te)|elective)|(admission|case|casus)type|dringlichkeit",
             emergencies.doubt_about_kinds,
         ),
-        Heading(
-            r".*(type|typ|tipo|priorit|class|categor|status|admission|urgen|emergen|electiv).*|.*art",
-            emergencies.doubt_about_any_column,
-        ),
+        ANY_COLUMN,
     ),
     "date": (
         Heading(rf"{_CASE}?date(time)?|dateof{_CASE}|{_CASE}?{_DATE}", _not_days),
@@ -233,10 +242,5 @@ BLOCK_ROLES: Roles = {
 
 def is_usual(roles: Roles, heading: str) -> bool:
     """Whether it names a role, or a unit under such a name."""
-    is_unit = durations.unit_of(heading) and not durations.without_unit(heading)
-    return bool(is_unit) or any(
-        usual.matches(heading)
-        for headings in roles.values()
-        for usual in headings
-        if usual.doubt is not emergencies.doubt_about_any_column
-    )
+    patterns = (usual for headings in roles.values() for usual in headings if usual != ANY_COLUMN)
+    return durations.is_unit(heading) or any(usual.matches(heading) for usual in patterns)

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import accumulate, islice
 
 from theatrebench_instances._importers.cases.columns import Columns
 from theatrebench_instances._importers.tables.cells import is_value, key_of, share_of, text_of
@@ -17,21 +18,25 @@ _log = logging.getLogger("theatrebench")
 _BEYOND_CHANCE = 4
 # How many subtotals back a larger total may reach, besides to the first row.
 _REACH = 400
+_NEARLY_ALL = 0.8
 _CODE = re.compile(r"[^\s\d]*\d\S*")
+_SENTENCE = re.compile(r"^[*(#]|:|( \S+){3}")
 _OPTIONAL = ("release", "deadline", "emergency")
 
 
-def leading_column(columns: Columns) -> int:
-    """The one that names a row."""
-    lengths = [columns.chosen.get(role) for role in ("duration", "hours")]
+def naming_columns(columns: Columns) -> list[int]:
+    """Those that say what a row is: its id, or else the first few."""
+    if "id" in columns.chosen:
+        return [columns.chosen["id"]]
+    lengths = [columns.chosen.get(role) for role in ("duration", "hours", "unit")]
     others = [index for index in columns.table.columns if index not in lengths]
-    return columns.chosen.get("id", (others or columns.table.columns)[0])
+    return others[:2] or columns.table.columns[:1]
 
 
 def proper_rows(columns: Columns, minutes: Sequence[float], add_up: bool) -> Sequence[int]:
     """Without `add_up`, only a label tells a sum: a whole day's block equals two half days'."""
     table, rows = columns.table, _Rows(columns, minutes)
-    notes = rows.footnotes()
+    notes = rows.footnotes() | rows.side_notes()
     sums = {row for row in table.labels if rows.is_labelled_sum(row)}
     if add_up:
         sums |= rows.unlabelled_sums(sums, notes)
@@ -54,8 +59,10 @@ class _Rows:
     def __init__(self, columns: Columns, minutes: Sequence[float]) -> None:
         self._table, self._minutes, self._chosen = columns.table, minutes, columns.chosen
         table = columns.table
-        self._names = table.cells[leading_column(columns)]
-        self._nameless = leading_column(columns) == columns.chosen.get("duration")
+        naming = naming_columns(columns)
+        self._naming = [table.cells[index] for index in naming]
+        self._names = self._naming[0]
+        self._nameless = naming[0] == columns.chosen.get("duration")
         words = [i for i in table.columns if share_of(table.sample(i), is_value) < 0.5]
         optional = sum(1 << i for role, i in columns.chosen.items() if role in _OPTIONAL)
         self._words = sum(1 << index for index in words) & ~optional
@@ -71,13 +78,18 @@ class _Rows:
     def _values(self) -> set[str]:
         return {key_of(cell) for i in self._table.columns for cell in self._table.sample(i)}
 
+    @cached_property
+    def _ids_are_codes(self) -> bool:
+        first = range(min(100, len(self._names)))
+        return sum(map(self._has_id, first)) > len(first) / 2
+
     def _is_sparse(self, row: int) -> bool:
         return bool(self._usual & ~self._table.shapes[row])
 
     def _is_bare(self, row: int) -> bool:
-        """Whether it has figures alone, where other rows say what they are."""
+        """Whether it has figures alone, where other rows say what they are in several ways."""
         unnamed = self._names[row] is None and not self._table.shapes[row] & self._words
-        return unnamed and bool(self._usual & self._words)
+        return unnamed and (self._usual & self._words).bit_count() > 1
 
     def _has_code(self, row: int) -> bool:
         name = self._names[row]
@@ -97,11 +109,17 @@ class _Rows:
         ):
             first -= 1
         for row in range(first, len(self._minutes)):
-            lone = table.shapes[row].bit_count() == 1
-            sentence = re.search(r"^[*(#]|:|( \S+){3}", text_of(self._names[row]))
-            if table.lines[row] > table.lines[row - 1] + 1 or (lone and sentence):
+            lone, text = table.shapes[row].bit_count() == 1, text_of(self._names[row])
+            apart = table.lines[row] > table.lines[row - 1] + 1
+            if (lone and (apart or _SENTENCE.search(text))) or text.endswith(":"):
                 return set(range(row, len(self._minutes)))
         return set()
+
+    def side_notes(self) -> set[int]:
+        """Rows that are empty from the first column to the last that is read."""
+        table = self._table
+        read = (2 << max(table.cells)) - 1
+        return {row for row, shape in enumerate(table.shapes) if not shape & read}
 
     def is_labelled_sum(self, row: int) -> bool:
         """`Total` is one, `Ortho Total` if it is emptier than a case, and `Total hip` is not."""
@@ -109,7 +127,7 @@ class _Rows:
         if is_summary(label) and label == self._names[row]:
             return True
         subject = subject_of(label)
-        if not self._is_sparse(row) or self._has_id(row):
+        if self._has_id(row) or not self._is_sparse(row):
             return False
         # Max alone may be a patient, so it must stand by itself.
         if not subject and not is_summary(label):
@@ -127,7 +145,7 @@ class _Rows:
 
         def unlike_a_case(row: int) -> bool:
             few_words = (table.shapes[row] & self._words).bit_count() <= 1
-            odd = row in table.labels or (few_words and self._is_sparse(row))
+            odd = row in table.labels or self._ids_are_codes or (few_words and self._is_sparse(row))
             return odd and not self._has_id(row)
 
         for may_sum in (unlike_a_case, lambda row: self._nameless or not self._has_code(row)):
@@ -136,7 +154,7 @@ class _Rows:
             for order in (rows, rows[::-1]):
                 for fewest in (1, 2):
                     found = self._sums_along(order, may_sum, labelled, fewest)
-                    if self._are_convincing(found):
+                    if self._are_convincing(found, rows, labelled, above=order is not rows):
                         return set(found)
         return set()
 
@@ -158,45 +176,76 @@ class _Rows:
                 marks.append((total, count))
             else:
                 total, count = total + minutes, count + 1
-        return found if marks[-1][1] == count else {}
+        # An average may follow the sum of them all.
+        summed, counted = marks[-1]
+        rest = order[len(order) - count + counted :]
+        if len(rest) == 1 and counted in found.values() and may_sum(rest[0]):
+            is_mean = abs(self._minutes[rest[0]] - summed / counted) <= 0.5
+            return found | {rest[0]: 1} if is_mean and self._is_sparse(rest[0]) else {}
+        return {} if rest else found
 
-    def _are_convincing(self, sums: dict[int, int]) -> bool:
+    def _are_convincing(
+        self, sums: dict[int, int], rows: Sequence[int], labelled: set[int], above: bool
+    ) -> bool:
+        table = self._table
+
         def form(row: int) -> tuple[int, str]:
-            return self._table.shapes[row], summary_word(self._table.labels.get(row, ""))
+            return table.shapes[row], summary_word(table.labels.get(row, ""))
 
         several = [row for row, count in sums.items() if count > 1]
         # The sum of one row is known only by looking like the others.
         if not several or set(map(form, sums)) != set(map(form, several)):
             return False
-        if all(map(self._is_sparse, sums)):
-            return True
-        if self._nameless and len(sums) > 1:
-            return False
-        if len(several) == 1:
-            (row,) = several
-            is_a_name = self._names.count(self._names[row]) > 1
-            if is_a_name or sums[row] + (row in self._table.labels) + len(sums) <= _BEYOND_CHANCE:
-                return False
-        lines = listed(self._table.lines[row] for row in sorted(sums))
-        _log.warning(
-            "%s: only by its minutes is line %s a sum; if it is a case, give the list ids",
-            *(self._table.path, lines),
+        cases = [row for row in rows if row not in sums and row not in labelled]
+        always = self._usual & sum(
+            1 << index
+            for index in table.columns
+            if sum(table.shapes[row] >> index & 1 for row in cases) >= _NEARLY_ALL * len(cases)
         )
-        return True
+        odd = self._ids_are_codes or all(always & ~table.shapes[row] for row in sums)
+        worded = all(row in table.labels and not subject_of(table.labels[row]) for row in sums)
+        wordless = self._ids_are_codes or not any(table.shapes[row] & self._words for row in sums)
+        if worded or (odd and (wordless or len(sums) > 1 or sums[several[0]] > 2)):
+            return True
+        names = [{cells[row] for row in cases} for cells in self._naming]
+        novel = all(
+            any(cells[row] not in seen for cells, seen in zip(self._naming, names, strict=True))
+            for row in sums
+        )
+        if len({self._minutes[row] for row in several}) > 1:
+            convincing = novel and not self._nameless
+        else:
+            convincing = novel and not above and sums[several[0]] >= _BEYOND_CHANCE
+        if convincing:
+            _log.warning(
+                "%s: taken for sums by their minutes alone: line %s; give cases ids to keep them",
+                *(table.path, listed(table.lines[row] for row in sorted(sums))),
+            )
+        return convincing
 
     def doubt(self, kept: Sequence[int]) -> None:
         """Point out what may still be a sum."""
-        table = self._table
-        bare = [row for row in kept if self._is_bare(row) and self._minutes[row] > 0]
-        for row in bare:
-            above, below = self._minutes[max(0, row - 2) : row], self._minutes[row + 1 : row + 3]
-            large = any(len(two) == 2 and sum(two) <= self._minutes[row] for two in (above, below))
-            if large or bare == [kept[-1]]:
+        table, minutes = self._table, self._minutes
+        total = math.fsum(m for row in kept if (m := minutes[row]) > 0)
+        odd = [r for r in kept if self._is_sparse(r) and minutes[r] > 0 and not self._has_id(r)]
+        for row in odd:
+            pairs = minutes[max(0, row - 2) : row], minutes[row + 1 : row + 3]
+            large = any(len(pair) == 2 and sum(pair) <= minutes[row] for pair in pairs)
+            if self._is_bare(row) and (large or odd == [kept[-1]]):
                 table.faults.setdefault(row, "has minutes but names no case, as a sum does")
-        total = math.fsum(m for row in kept if (m := self._minutes[row]) > 0)
-        for row in (kept[0], kept[-1]) if len(kept) >= _BEYOND_CHANCE else ():
-            if abs(2 * self._minutes[row] - total) < 1 and row not in table.faults:
-                _log.warning(
-                    "%s: line %d is read as a case, but equals the sum of all the others",
-                    *(table.path, table.lines[row]),
-                )
+            elif row == kept[-1] and len(kept) >= _BEYOND_CHANCE and 2 * minutes[row] >= total:
+                table.faults.setdefault(row, "is as long as all the others, as a sum is")
+        suspects = [
+            row
+            for row in odd[:_REACH]
+            if minutes[row]
+            in islice(accumulate(minutes[max(0, row - _REACH) : row][::-1]), 1, None)
+        ]
+        if 2 * len(suspects) <= len(odd[:_REACH]):
+            suspects = []
+        if len(kept) >= _BEYOND_CHANCE:
+            suspects += [row for row in (kept[0], kept[-1]) if abs(2 * minutes[row] - total) < 1]
+        if lines := listed(table.lines[row] for row in suspects if row not in table.faults):
+            _log.warning(
+                "%s: read as cases, but equal to a sum of others: line %s", table.path, lines
+            )

@@ -72,7 +72,7 @@ def minutes_between(start: tuple[Any, float], end: tuple[Any, float]) -> float:
     (first_day, first), (last_day, last) = start, end
     minutes = last - first
     if first_day is None or last_day is None:
-        if minutes < 0 and minutes + DAY < _LONGEST_NIGHT:
+        if minutes < 0 and minutes + DAY <= _LONGEST_NIGHT:
             minutes += DAY
     elif first_day != last_day:
         # Whether the day or the month leads, the right reading puts the two closest together.

@@ -1,5 +1,6 @@
 """A cell of results: a figure among its marks, or a way of saying that there is none."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -28,7 +29,7 @@ def unmarked(cell: Any) -> Any:
 
 class Figures:
     def __init__(
-        self, table: Table, columns: set[int], decimal: str | None, failed: float | str | None
+        self, table: Table, columns: Iterable[int], decimal: str | None, failed: float | str | None
     ) -> None:
         cells = (unmarked(cell) for column in columns for cell in table.cells[column])
         self._numbers, self._failed = Numbers(table, cells, decimal), failed

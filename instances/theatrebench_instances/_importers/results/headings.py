@@ -45,7 +45,8 @@ STATISTICS = BOUNDS | vocabulary("""
     sec secs ms rank ranks ranking wins iterations iter iters nodes evaluations runs seeds count
     violations violation feasible status size patients rooms days cases surgeries surgeons nurses
     blocks theatres memory threads limit budget index id zeit laufzeit rechenzeit abweichung
-    standardabweichung rang temps écart tiempo desviación tempo desvio tijd
+    standardabweichung rang temps écart tiempo desviación tempo desvio tijd desv sigma nb
+    beds horizon iterationen
 """)
 SETTINGS = re.compile(r"limit|budget|timeout|threads|param|config|setting|variant|version")
 _SYMBOLS = {"n", "m", "t", "p", "No", "Nr", "%", "#"}

@@ -62,7 +62,7 @@ def import_results(
         )
     layout = Layout(table, columns or {}, method, {n.casefold(): v for n, v in best_known.items()})
     places = list(layout.places())
-    figures = Figures(table, {place.column for place in places}, decimal, failed_value)
+    figures = Figures(table, layout.figure_columns, decimal, failed_value)
     runs = _runs(table, places, figures, layout.has_runs)
     _check_repeats(table, runs, {*layout.roles.values(), *(place.column for place in places)})
     table.settle_faults(skip_bad_rows)

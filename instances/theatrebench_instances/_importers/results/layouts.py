@@ -1,8 +1,10 @@
 """Finding each result's instance and method, in a long, a wide or a transposed table."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from theatrebench import InputError
 from theatrebench._toolkit import suggestion
@@ -31,6 +33,15 @@ class Place(NamedTuple):
 def instance_name(cell: Any) -> str:
     name = plain(text_of(cell)).rstrip("*†‡ ")
     return name[:-5] if name.lower().endswith(".json") else name
+
+
+def _usual_spellings(names: Sequence[Any]) -> dict[Any, Any]:
+    """Tabu, TABU and Tabu. are one method, under the commonest of those names."""
+    usual: dict[str, Any] = {}
+    return {
+        name: usual.setdefault(normalize("NFKC", text_of(name)).casefold().rstrip("."), name)
+        for name, _ in Counter(names).most_common()
+    }
 
 
 class Layout:
@@ -66,9 +77,12 @@ class Layout:
         ]
         self._headings = headings_of(table, others)
         self._figures = [h for h in self._headings if methods.holds_figures(table, h.column)]
-        self._naming = [self.roles[role] for role in ("instance", "method") if role in self.roles]
-        known = {name for name in table.cells[self._naming[0]] if self._is_known(name)}
-        self._rows = result_rows(table, self._naming, [h.column for h in self._figures], known)
+        self._naming: dict[str, int] = {
+            r: self.roles[r] for r in ("instance", "method") if r in self.roles
+        }
+        self.figure_columns = [heading.column for heading in self._figures]
+        known = {n for i in self._naming.values() for n in table.cells[i] if self._is_known(n)}
+        self._rows = result_rows(table, self._naming, self.figure_columns, known)
         self._chosen: list[Heading] = []
         with questions.gathering():
             self._chosen = self._objectives()
@@ -82,12 +96,15 @@ class Layout:
         table, long = self._table, len(self._naming) > 1
         columns = [heading.column for heading in self._chosen]
         rows = self._rows
-        table.require_values(rows, [*columns, *self._naming])
+        table.require_values(rows, [*columns, *self._naming.values()])
         verdicts = {heading: self._verdicts(heading) for heading in self._chosen}
         self._announce({column for found in verdicts.values() for column in found})
         above: dict[str, Any] = {}
+        spelling = _usual_spellings(table.cells.get(self.roles.get("method", -1), []))
         for row in rows:
             names = {role: table.cells[column][row] for role, column in self.roles.items()}
+            if "method" in names:
+                names["method"] = spelling[names["method"]]
             # A paper names an instance once, for all the rows of its group.
             if (long or "run" in names) and list(names.values()).count(None) < len(names):
                 outer = min(names, key=self.roles.__getitem__)

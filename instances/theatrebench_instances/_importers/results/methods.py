@@ -23,15 +23,21 @@ from theatrebench_instances._importers.tables.table import Table
 
 # A column this many times lower than the others, row after row, measures something else.
 _OUT_OF_SCALE = 4
-_FEWEST_ROWS_TO_TELL = 3
+_FEWEST_COMPARISONS = 3
 
 LIST_THEM = "name the columns that hold objectives with --column objective=NAME,NAME"
 
 
 def holds_figures(table: Table, column: int) -> bool:
     cells = table.sample(column)
-    return any(isinstance(cell, Uncalculated) or is_value(cell) for cell in cells) or (
-        share_of(cells, is_failure) > 0.5
+    return any(map(_may_be_figure, cells)) or share_of(cells, is_failure) > 0.5
+
+
+def _may_be_figure(cell: object) -> bool:
+    return (
+        isinstance(cell, Uncalculated)
+        or is_value(cell)
+        or bool(re.match(r"[<>≤≥~≈] ?\d", str(cell)))
     )
 
 
@@ -71,7 +77,7 @@ def objective_columns(table: Table, headings: Sequence[Heading]) -> list[Heading
     if unowned and by_owner and (len(by_owner) < 2 or any(h.is_plain_objective for h in unowned)):
         raise InputError(
             f"{table.path}: it is unclear which of {_names(table, headings)} are methods; "
-            f"{LIST_THEM}"
+            f"{LIST_THEM}, and a single method with --method NAME or --column method=NAME"
         )
     chosen = []
     for rivals in by_owner.values() or filter(None, [unowned]):
@@ -119,15 +125,15 @@ def plausible_methods(
         words = set(words_of(heading.owner))
         if heading in hinted and (too_low or ratio > _OUT_OF_SCALE):
             continue
-        if (too_low and len(ratios) >= _FEWEST_ROWS_TO_TELL) or (
+        if (too_low and len(ratios) * len(others) >= _FEWEST_COMPARISONS) or (
             heading in hinted and (words & BOUNDS) - {"opt"} and "branch" not in words
         ):
             doubtful.append(heading)
         kept.append(heading)
     if doubtful:
         raise InputError(
-            f"{table.path}: by heading or by size, {_names(table, doubtful)} may be no method's "
-            f"objective; {LIST_THEM}"
+            f"{table.path}: by heading or by size, {_names(table, doubtful)} may measure something "
+            f"else than the other columns; {LIST_THEM}"
         )
     return kept
 

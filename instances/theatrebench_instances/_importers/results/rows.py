@@ -2,12 +2,12 @@
 
 import logging
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from statistics import fmean
 
 from theatrebench_instances._importers.results.figures import unmarked
-from theatrebench_instances._importers.results.headings import kind_of
-from theatrebench_instances._importers.tables.cells import attempted, is_value, share_of, text_of
+from theatrebench_instances._importers.results.headings import STATISTICS, kind_of
+from theatrebench_instances._importers.tables.cells import attempted, is_value, text_of, words_of
 from theatrebench_instances._importers.tables.markup import plain
 from theatrebench_instances._importers.tables.numbers import roughly
 from theatrebench_instances._importers.tables.questions import listed
@@ -18,34 +18,33 @@ _log = logging.getLogger("theatrebench")
 
 
 def result_rows(
-    table: Table, naming: Sequence[int], figures: Collection[int], known: Collection[str]
+    table: Table, naming: Mapping[str, int], figures: Collection[int], known: Collection[str]
 ) -> list[int]:
-    """`naming` are the columns of the instance, the method or both. `known` names are results."""
+    """`naming` has the column of the instance, the method or both. `known` names are results."""
     kept: list[int] = []
-    summaries, group = [], 0
-    figured = [row for row in range(len(table.lines)) if _has_figures(table, row, figures)]
-    numbered = share_of((table.cells[naming[0]][row] for row in figured), _has_digit) > 0.5
+    summaries: list[int] = []
+    group, numbered = 0, list(naming) == ["instance"]
     for row in range(len(table.lines)):
-        names = [plain(text_of(table.cells[column][row])) for column in naming]
-        labelled = any(_is_label(name) for name in names if name not in known)
-        odd = not names[0] or summary_word(names[0]) or (numbered and not _has_digit(names[0]))
+        names = [plain(text_of(table.cells[column][row])) for column in naming.values()]
+        name = names[0]
         if table.shapes[row].bit_count() == 1 and not _has_figures(table, row, figures):
             # A group's title, or a footnote.
             group = len(kept)
-        elif (
-            labelled
-            or (not names[0] and _is_label(table.labels.get(row, "")))
-            or (
-                odd
-                and len(naming) == 1
-                and names[0] not in known
-                and any(_sums_up(table, row, rows, figures) for rows in (kept[group:], kept))
+            continue
+        sums_up = any(_is_label(text) for text in names if text not in known) or (
+            not name and _is_label(table.labels.get(row, ""))
+        )
+        if len(names) == 1 and name not in known and not sums_up:
+            # After i01 and i02, a name without a number is out of place.
+            stranger = numbered and len(kept) > 1 and not _has_digit(name)
+            worded = not STATISTICS.isdisjoint(words_of(name)) or summaries[-1:] == [row - 1]
+            sums_up = (stranger and worded) or (
+                bool(stranger or not name or summary_word(name))
+                and any(_adds_up(table, row, rows, figures) for rows in (kept[group:], kept))
             )
-        ):
-            summaries.append(row)
-            group = len(kept)
-        else:
-            kept.append(row)
+        (summaries if sums_up else kept).append(row)
+        group = len(kept) if sums_up else group
+        numbered = numbered and (sums_up or _has_digit(name))
     if summaries:
         lines = listed(table.lines[row] for row in summaries)
         _log.info("%s: ignored, as summing up other rows: line %s", table.path, lines)
@@ -68,7 +67,7 @@ def _is_label(name: str) -> bool:
     return is_summary(name) or in_words or (len(name) > 1 and kind_of(name) not in (None, "run"))
 
 
-def _sums_up(table: Table, row: int, rows: Sequence[int], figures: Collection[int]) -> bool:
+def _adds_up(table: Table, row: int, rows: Sequence[int], figures: Collection[int]) -> bool:
     """Whether each figure is the mean or the sum of those above, as far as it is rounded."""
     agreeing = []
     for cells in (table.cells[column] for column in figures):

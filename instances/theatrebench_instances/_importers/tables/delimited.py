@@ -18,23 +18,51 @@ _log = logging.getLogger("theatrebench")
 # In order of preference, since a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 200
+_GAP = re.compile(r" {2,}")
+_RULE = re.compile(r"--+( {2,}--+)+")
 
 
 def text_sheet(path: Path, content: bytes, encoding: str | None) -> Sheet:
     stream = _stream(content, _encoding(path, content, encoding))
-    texts = (text.lstrip("\ufeff").rstrip("\0\x1a") for text in stream)
+    texts = map(_without_wrapping, stream)
     first = list(islice(texts, _SAMPLE_LINES))
     sample = "".join(first)[:100_000]
     if declared := re.match(r'"?sep=(.)"?.*', sample, re.IGNORECASE):
         return Sheet(_lines(path, chain(["\n"], first[1:], texts), declared[1]), declared[1])
-    for sign, rows in (
+    for sign, split in (
         (markup.MARKDOWN_RULE, markup.markdown_rows),
         (markup.LATEX_ROW, markup.latex_rows),
     ):
         if any(sign.match(text[:2000].rstrip("\n")) for text in first):
-            return Sheet((Line(*row) for row in rows(chain(first, texts))), "|")
+            return Sheet((Line(*row) for row in split(chain(first, texts))), "|")
     delimiter = max(_DELIMITERS, key=lambda candidate: _rows_split_by(sample, candidate))
+    widths = {len(_GAP.split(text.strip())) for text in first if text.strip()}
+    evenly_spaced = len(widths) == 1 and widths != {1} and not _rows_split_by(sample, delimiter)
+    if evenly_spaced or any(_RULE.fullmatch(text.strip()) for text in first):
+        return Sheet(_aligned(path, chain(first, texts)), " ")
     return Sheet(_lines(path, chain(first, texts), delimiter), delimiter)
+
+
+def _aligned(path: Path, texts: Iterable[str]) -> Iterator[Line]:
+    """Columns that are lined up with spaces. An empty cell would shift the others."""
+    width = 0
+    for number, text in enumerate(texts, 1):
+        cells = _GAP.split(text.strip())
+        if len(cells) > 1 and not _RULE.fullmatch(text.strip()):
+            if len(cells) != (width := width or len(cells)):
+                raise InputError(
+                    f"{path}: line {number}: has {len(cells)} cells between its spaces, "
+                    f"not {width}; save the table as CSV"
+                )
+            yield Line(number, cells)
+
+
+def _without_wrapping(text: str) -> str:
+    """Files get a mark at either end, a terminal's colours, or the fence of a code block."""
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)
+    return "\n" if text.startswith("```") else text
 
 
 def _stream(content: bytes, encoding: str) -> io.TextIOWrapper:

@@ -40,6 +40,15 @@ def header_span(lines: Sequence[Line], is_known: IsKnown) -> range:
     return range(first, last + 1)
 
 
+def first_row(lines: Sequence[Line]) -> int:
+    """Of a table without a header: the first line that is more than a title."""
+    usual = set(usual_columns(lines))
+    spans = (len(usual.intersection(filled(line.cells))) > len(usual) / 2 for line in lines)
+    return next(
+        (p for p, wide in enumerate(spans) if wide or any(map(is_value, lines[p].cells))), 0
+    )
+
+
 def _known(cells: Sequence[Any], is_known: IsKnown) -> int:
     return sum(isinstance(cell, str) and is_known(cell) for cell in cells)
 
@@ -65,6 +74,9 @@ def _is_under(line: Line, below: Line, usual: Sequence[int], is_known: IsKnown) 
     new = {i: below.cells[i] for i in filled(below.cells) if below.cells[i] != line.cells[i]}
     if not new or any(map(is_value, new.values())):
         return False
+    # A row of units marks a column without one by a dash.
+    if below.cells[min(usual, default=0)] is None and set(new.values()) <= {"-", "[-]", "(-)"}:
+        return True
     fills_gaps = any(line.cells[index] is None and index in new for index in usual[1:])
     named = _known(list(new.values()), is_known) == len(new)
     return fills_gaps or (named and (len(new) > 1 or min(new) > min(usual, default=0)))

@@ -9,11 +9,12 @@ from theatrebench import InputError
 from theatrebench_instances._importers.tables.table import Table
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+_PLAIN_SIGNS = str.maketrans("\u2212－．，０１２３４５６７８９", "--.,0123456789")
 
 
 def _bare(text: str) -> str:
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
-    return text.replace("\u2212", "-").lstrip("'")
+    return text.translate(_PLAIN_SIGNS).lstrip("'")
 
 
 def _read(text: str, mark: str) -> float | None:

@@ -14,11 +14,11 @@ _CERTAIN = vocabulary("""
     totale totali subtotale totales totais promedio totalt delsumma ialt gjennomsnitt gennemsnit
     medelvärde yhteensä välisumma keskiarvo razem ogółem łącznie średnia celkem součet spolu
     összesen ukupno skupaj toplam ortalama σύνολο итого всего сумма среднее разом всього
-    المجموع الإجمالي סהכ 合計 小計 総計 合计 小计 总计 總計 平均 합계 소계 평균 jumlah
+    المجموع الإجمالي סהכ 合計 小計 総計 合计 小计 总计 總計 平均 합계 소계 평균 jumlah ergebnis
 """)
 # These may also be a person's name, or an ordinary value.
 _POSSIBLE = vocabulary("""
-    max min maximum minimum count sd stdev std suma summa somma soma som media ergebnis anzahl
+    max min maximum minimum count sd stdev std suma summa somma soma som media anzahl
 """)
 _FILLERS = vocabulary("""
     grand sub sous general generale geral genel ara complessivo all of the for in i alt de

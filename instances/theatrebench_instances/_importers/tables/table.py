@@ -70,17 +70,18 @@ class Table:
         if len(lines) < 1 + bool(headed):
             raise InputError(f"{path}: holds no table with a header and a row")
         span = layout.header_span(lines, is_known) if len(lines) > 1 else range(1)
-        self.header_line = lines[span[0]].number
         self.header_is_a_row = _is_a_row(lines[span[-1]].cells, lines[span.stop :])
         self.headed = not self.header_is_a_row if headed is None else headed
+        if not self.headed:
+            start = layout.first_row(lines)
+            span, self.header_is_a_row = range(start, start), False
+        self.header_line = lines[span.start].number
         if span.start:
             _log.info("%s: the table starts on line %d, under a title", path, self.header_line)
-        if not self.headed:
-            span, self.header_is_a_row = range(span.start, span.start), False
         self._raw, self._sample = raw[span.stop :], lines[span.stop :]
         self._header_cells = max((len(raw[position].cells) for position in span), default=0)
         self._headings = [lines[position].cells for position in span]
-        self.layers = [list(map(text_of, cells)) for cells in self._headings]
+        self.layers = [[text_of(c) if c != "-" else "" for c in cells] for cells in self._headings]
         self.header = [
             " ".join(dict.fromkeys(filter(None, (layer[index] for layer in self.layers))))
             for index in range(len(lines[0].cells))

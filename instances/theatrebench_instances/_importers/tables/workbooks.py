@@ -44,7 +44,9 @@ class _Stored:
 
 def workbook_sheet(path: Path, content: bytes, name: str | None, flag: str) -> Sheet:
     try:
-        sheets, from_1904 = _xlsx(path, content) if content.startswith(b"PK") else _xls(content)
+        sheets, from_1904 = (
+            _xlsx(path, content) if content.startswith(b"PK") else _xls(path, content)
+        )
     except InputError:
         raise
     except Exception as error:
@@ -184,7 +186,7 @@ def _xlsx_rows(sheet: Any, placeholders: bool) -> Iterator[tuple[int, list[Any],
             row.clear()
 
 
-def _xls(content: bytes) -> tuple[dict[str, _Stored], bool]:
+def _xls(path: Path, content: bytes) -> tuple[dict[str, _Stored], bool]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), formatting_info=True)
@@ -197,10 +199,25 @@ def _xls(content: bytes) -> tuple[dict[str, _Stored], bool]:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    def rows(sheet: Any) -> Iterator[tuple[int, list[Any], bool]]:
+        blank = []
+        for row in range(sheet.nrows):
+            cells, info = sheet.row(row), sheet.rowinfo_map.get(row)
+            blank += [
+                xlrd.cellname(row, column)
+                for column, cell in enumerate(cells)
+                if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
+            ]
+            yield row + 1, list(map(value, cells)), bool(info and info.hidden)
+        if blank:
+            _log.warning(
+                "%s: read as empty, though they may be formulas that were never calculated: %s",
+                *(path, listed(blank)),
+            )
+
     def stored(sheet: Any) -> _Stored:
-        hidden = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
         return _Stored(
-            ((r + 1, list(map(value, sheet.row(r))), r in hidden) for r in range(sheet.nrows)),
+            rows(sheet),
             [_Merge(top + 1, bottom, range(*sides)) for top, bottom, *sides in sheet.merged_cells],
             any(
                 n.name == "_FilterDatabase" and n.scope == sheet.number for n in book.name_obj_list
