@@ -18,29 +18,29 @@ from theatrebench._input.files import (
     write_file,
 )
 from theatrebench._input.json_text import pretty_json
-from theatrebench._input.params import expand, label_of, parse_choice, split_version
+from theatrebench._input.params import label_of, split_version
 from theatrebench._input.units import format_megabytes, parse_megabytes, parse_seconds
 from theatrebench._lazy import lazy_attributes
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._plugins.specs import resolve
 from theatrebench._runs import pictures
-from theatrebench._runs.shipped import shipped_solutions, shipped_values
-from theatrebench._runs.tolerances import best_of, contradicts, is_starved, same
-from theatrebench.problems._drawing import BLACK, BLUE, COLOURS, GREY, YELLOW
 
 if TYPE_CHECKING:
     from theatrebench._input import figures
     from theatrebench._input.validation import validate
     from theatrebench._runner.shared.machine import UNENFORCED
     from theatrebench._runs.instances import instance_model, suite_members
+    from theatrebench._runs.shipped import shipped_solutions, shipped_values
+    from theatrebench._runs.tolerances import best_of, contradicts, is_starved, same
     from theatrebench._store import queries
-    from theatrebench._store.connection import DEFAULT_PATH, reading, snapshot, transaction, writing
+    from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
     from theatrebench._store.records import records
-    from theatrebench._store.standing import Placed, Standing
+    from theatrebench._store.standing import Standing
     from theatrebench._store.versions import is_named, newest
     from theatrebench._store.writer import put
     from theatrebench._twins.solutions import best_runs, solution_of
     from theatrebench._twins.today import today
+    from theatrebench.problems._drawing import BLACK, BLUE, COLOURS, GREY, YELLOW
 
 __all__ = [
     "BLACK",
@@ -52,7 +52,6 @@ __all__ = [
     "UNENFORCED",
     "YELLOW",
     "Paths",
-    "Placed",
     "Registry",
     "Standing",
     "WrongCall",
@@ -63,7 +62,6 @@ __all__ = [
     "csv_text",
     "decode",
     "describe",
-    "expand",
     "figures",
     "file_name",
     "format_megabytes",
@@ -75,7 +73,6 @@ __all__ = [
     "listed",
     "newest",
     "options",
-    "parse_choice",
     "parse_megabytes",
     "parse_seconds",
     "pictures",
@@ -91,7 +88,6 @@ __all__ = [
     "shipped_solutions",
     "shipped_values",
     "shortened",
-    "snapshot",
     "solution_of",
     "split_version",
     "suggestion",
@@ -108,26 +104,35 @@ __all__ = [
 ]
 
 _LAZY = {
-    "snapshot": "_store.connection",
-    "records": "_store.records",
-    "is_named": "_store.versions",
-    "newest": "_store.versions",
-    "Standing": "_store.standing",
-    "Placed": "_store.standing",
-    "today": "_twins.today",
-    "best_runs": "_twins.solutions",
-    "solution_of": "_twins.solutions",
+    "figures": "_input",
+    "validate": "_input.validation",
+    "UNENFORCED": "_runner.shared.machine",
+    "instance_model": "_runs.instances",
     "suite_members": "_runs.instances",
-    "put": "_store.writer",
+    "shipped_solutions": "_runs.shipped",
+    "shipped_values": "_runs.shipped",
+    "best_of": "_runs.tolerances",
+    "contradicts": "_runs.tolerances",
+    "is_starved": "_runs.tolerances",
+    "same": "_runs.tolerances",
+    "queries": "_store",
     "DEFAULT_PATH": "_store.connection",
     "reading": "_store.connection",
     "transaction": "_store.connection",
     "writing": "_store.connection",
-    "UNENFORCED": "_runner.shared.machine",
-    "instance_model": "_runs.instances",
-    "validate": "_input.validation",
-    "queries": "_store",
-    "figures": "_input",
+    "records": "_store.records",
+    "Standing": "_store.standing",
+    "is_named": "_store.versions",
+    "newest": "_store.versions",
+    "put": "_store.writer",
+    "best_runs": "_twins.solutions",
+    "solution_of": "_twins.solutions",
+    "today": "_twins.today",
+    "BLACK": "problems._drawing",
+    "BLUE": "problems._drawing",
+    "COLOURS": "problems._drawing",
+    "GREY": "problems._drawing",
+    "YELLOW": "problems._drawing",
 }
 
 if not TYPE_CHECKING:

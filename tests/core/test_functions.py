@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -191,6 +192,7 @@ def test_a_breakpoint_works_under_debug():
     done = subprocess.run(command, input="p len(plan) + 41\nc\n", capture_output=True, text=True)
     assert "(Pdb) 42" in done.stdout
     assert "feasible" in done.stdout
+    assert "use `solve --debug`" in cli(*command[3:-1]).stdout
 
 
 def test_call_returns_the_best_solution_and_passes_nothing_on():
@@ -296,3 +298,13 @@ def test_a_list_is_one_value_of_a_parameter():
     assert "should be a JSON value" in cli("run", *flags, "mine:layers=[4,4", status=2).stderr
     solve = ["solve", *flags[1:], 'mine:layers=[4,"],"]', "--debug", "--json"]
     assert cli_json(*solve)["notes"]["layers"] == [4, "],"]
+
+
+def test_threads_may_solve_at_once(capsys):
+    def solved(k):
+        return theatrebench.solve(TINY, first_block, params={"k": k})["notes"]["k"]
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(solved, range(12))) == list(range(12))
+    print("still standard output")
+    assert capsys.readouterr().out == "still standard output\n"

@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
@@ -26,6 +27,8 @@ _LOADERS = {
     "function": "theatrebench._plugins.functions:Carried.from_json",
 }
 _file_modules: set[str] = set()
+# Standard output, `sys.path` and `sys.modules` are the whole process's, and a tuner has threads.
+_one_thread = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ def file_source(path: str | Path) -> Source:
 @contextmanager
 def quiet() -> Iterator[None]:
     """Keep what a plugin prints out of the results on standard output."""
-    with redirect_stdout(sys.stderr):
+    with _one_thread, redirect_stdout(sys.stderr):
         yield
 
 
@@ -89,6 +92,7 @@ def base_path() -> list[str]:
     return [entry for entry in sys.path if entry not in _added_folders]
 
 
+@quiet()
 def load(source: Source, others: Sequence[Plugin] = ()) -> Plugin:
     """Import a plugin as if those from other folders were not there."""
     earlier = [entry for entry in sys.path if entry in _added_folders]
@@ -96,10 +100,7 @@ def load(source: Source, others: Sequence[Plugin] = ()) -> Plugin:
     # A function has no folder of its own, and may use the classes of a plugin's problem.
     sys.path[:] = sys.path if source.kind == "function" else base
     try:
-        with quiet():
-            plugin = (
-                _load_file(source, others) if source.is_file else Plugin(source, _import(source))
-            )
+        plugin = _load_file(source, others) if source.is_file else Plugin(source, _import(source))
         plugin.search_path = tuple(sys.path)
         return plugin
     finally:

@@ -17,7 +17,7 @@ import cloudpickle
 
 from theatrebench._input.errors import InputError, describe
 from theatrebench._input.json_text import to_json
-from theatrebench._plugins.discovery import Source
+from theatrebench._plugins.discovery import Source, quiet
 from theatrebench._plugins.hooks import hookimpl
 from theatrebench._plugins.libraries import is_released
 from theatrebench._plugins.registry import Registry
@@ -139,6 +139,7 @@ class Functions(ExitStack):
         self._registry.add(Source(f"function {method.name}", target, "function"))
 
 
+@quiet()
 def _write(method: Method, file: str) -> Description:
     """The function's own module goes as it is in memory, if it can; all others by name."""
     functions = [f for f in (method.solve, method.warm_up) if callable(f)]

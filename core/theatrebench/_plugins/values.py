@@ -18,7 +18,7 @@ from typing import Any
 # A class's members that are derived from the others, or that say only where it was written.
 _DERIVED = ("_abc_", "__pydantic_", "__dataclass_", "__abstractmethods__", "__firstlineno__")
 _PLACES = ("__module__", "__dict__", "__weakref__", "__doc__", "__slotnames__", "__signature__")
-_ATOMS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+_ATOMS = {type(None), bool, int, float, complex, str, bytes, range, type(...)}
 
 
 def unwrapped(function: Any) -> Any:
@@ -66,7 +66,8 @@ class Description:
 
     def _parts(self, value: Any) -> Iterator[Any]:
         if type(value) in (list, tuple):
-            yield from value
+            # A long table of numbers is hashed in one piece.
+            yield from [ascii(value)] if _ATOMS.issuperset(map(type, value)) else value
         elif type(value) is dict or isinstance(value, MappingProxyType):
             yield from value.items()
         elif isinstance(value, ModuleType):

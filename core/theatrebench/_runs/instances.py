@@ -87,16 +87,22 @@ def parse_instance(registry: Registry, data: Any, origin: str) -> InstanceModel:
 
 def _problem_of_model(registry: Registry, model: InstanceModel) -> str:
     """A variant's model has its parent's name in `problem`, unless it was given its own."""
-    if model.problem not in registry.problems:
+    fitting = [
+        name
+        for name, entry in registry.problems.items()
+        if any(parent.spec.name == model.problem for parent in registry.lineage(name))
+        and _shape(resolve(entry.spec.instance)) == _shape(type(model))
+    ]
+    if not fitting or model.problem in fitting:
         return model.problem
-    # By their fields, since a plugin file's classes are made afresh at every call.
-    fitting = (
-        entry.spec.name
-        for entry in registry.problems.values()
-        if any(parent.spec.name == model.problem for parent in registry.lineage(entry.spec.name))
-        and resolve(entry.spec.instance).model_fields.keys() == type(model).model_fields.keys()
-    )
-    return next(fitting, model.problem)
+    if len(fitting) > 1:
+        raise InputError(f"instance: could be of {' or '.join(fitting)}; set its `problem`")
+    return fitting[0]
+
+
+def _shape(kind: type[InstanceModel]) -> Any:
+    """Not the class itself, since a plugin file's classes are made afresh at every call."""
+    return [parent.__name__ for parent in kind.__mro__], kind.model_fields.keys()
 
 
 def _given_member(registry: Registry, data: Any, suite: str, default_name: str = "") -> Member:

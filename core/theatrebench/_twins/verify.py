@@ -4,6 +4,7 @@ import json
 import logging
 import os
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,15 @@ from theatrebench._input.errors import InputError
 from theatrebench._plugins.registry import Paths, Registry
 from theatrebench._runner.caller.rejudging import pending, rejudge
 from theatrebench._runs.evaluators import pinned
+from theatrebench._runs.task import variant_id
 from theatrebench._store import queries
 from theatrebench._store.audit import Finding, audit
 from theatrebench._store.connection import DEFAULT_PATH, reading, snapshot, transaction, writing
+from theatrebench._store.versions import read_variants
 from theatrebench._store.writer import put
 
 _BATCH = 200
+_IDENTITY = itemgetter("problem", "method", "params", "code", "versions")
 # The tables whose dates say what is newest, with their keys.
 _DATED = {
     "variants": ["id"],
@@ -110,7 +114,18 @@ def _merge_one(
         if len(sound) == _BATCH:
             store()
     store()
+    # A shard may have no run of some variant, whose date still says that it is of this version.
+    genuine = [
+        key for key, row in read_variants(source).items() if key == variant_id(*_IDENTITY(row))
+    ]
     with transaction(target):
+        _copy(
+            source,
+            target,
+            "variants",
+            "id IN (SELECT value FROM json_each(?))",
+            json.dumps(genuine),
+        )
         for table in ("experiments", "reported"):
             _copy(source, target, table, "1")
 

@@ -146,7 +146,7 @@ def summary(scored: Scored, position: int) -> dict[str, Any]:
         "refuted": sum(cell.refuted for cell in cells),
         "errors": sum(run.crashed for run in runs),
         "rejected": sum(run.rejected for run in runs),
-        "starved": sum(run.starved for run in runs),
+        "starved": sum(run.starved for run in runs if run.wait_seconds),
         "records": sum(map(is_record, cells, instances)),
         "wins": sum(cell.wins for cell in cells),
         "mean_gap": fmean(cell.gap for cell in cells) if solved else None,

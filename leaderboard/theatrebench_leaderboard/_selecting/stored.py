@@ -1,12 +1,15 @@
 """Reading from the database all that comparisons are made of."""
 
+import gc
 import json
 import sys
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from pydantic_core import from_json
 from sqlite_utils import Database
 
 from theatrebench._toolkit import Standing, contradicts, queries
@@ -59,8 +62,21 @@ def read_stored(
         for row in queries.rows(standing.db, "SELECT * FROM machines")
     }
     stored = Stored(standing, grids, _suites(standing, grids), machines, dict(reported))
-    _read_runs(stored, figures)
+    with _without_collection():
+        _read_runs(stored, figures)
     return stored
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Runs hold no cycles, and looking for some takes a fifth of the time to read many."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _suites(
@@ -113,13 +129,13 @@ def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
         refuted = bound is not None and refuter is not None and contradicts(refuter, bound, sign)
         if refuted:
             bound, status = None, "unsolved" if objective is None else "feasible"
-        points = json.loads(trajectory or "[]") if reference is not None else []
+        points = from_json(trajectory or "[]") if reference is not None else []
         integral = primal_integral(points, reference or 0.0, row[1], sign)
         kept = _figures(metrics, notes, figures) if figures else _NO_FIGURES
         # SQLite makes a new string for every row, and these few are repeated throughout.
         status, ending, machine = sys.intern(status), sys.intern(ending), sys.intern(machine)
         fields = run, seed, objective, bound, status, ending, refuted, seconds, cpu, peak, rejected
-        runs[row[:4]][digest].append(StoredRun(*fields, integral, machine, waited, kept))
+        runs[row[:4]][digest].append(StoredRun._make((*fields, integral, machine, waited, kept)))
     stored.runs = {(key[0], Budget(*key[1:])): dict(found) for key, found in runs.items()}
 
 

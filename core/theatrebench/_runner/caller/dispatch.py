@@ -17,10 +17,10 @@ from theatrebench._runs.task import NotRun, Outcome, Task
 from theatrebench._store.writer import Writer
 
 ATTEMPTS = 3
-# A commit waits for the disk. Each run gets its own, until commits have used up this allowance,
-# which refills with that share of the time: then very short runs are stored several at once.
-_COMMIT_ALLOWANCE_SECONDS = 0.5
-_COMMIT_SHARE = 0.05
+# A commit waits for the disk. Each run gets its own, unless runs end faster than this for longer
+# than the burst lasts; then several are stored at once.
+_COMMITS_PER_SECOND = 4
+_BURST = 20
 
 _log = logging.getLogger("theatrebench")
 
@@ -83,7 +83,7 @@ class Dispatcher:
         self._attempts: Counter[str] = Counter()
         self._refused: dict[str, str] = {}
         self._warned: set[str] = set()
-        self._allowance, self._refilled = _COMMIT_ALLOWANCE_SECONDS, time.monotonic()
+        self._allowance, self._refilled = float(_BURST), time.monotonic()
 
     def run(self, backlog: Backlog) -> None:
         try:
@@ -134,12 +134,11 @@ class Dispatcher:
 
     def _store_if_due(self) -> None:
         now = time.monotonic()
-        refill, self._refilled = _COMMIT_SHARE * (now - self._refilled), now
-        self._allowance = min(self._allowance + refill, _COMMIT_ALLOWANCE_SECONDS)
-        if self._ended and self._allowance > 0:
+        refill, self._refilled = _COMMITS_PER_SECOND * (now - self._refilled), now
+        self._allowance = min(self._allowance + refill, _BURST)
+        if self._ended and self._allowance >= 1:
+            self._allowance -= 1
             self._store()
-            # One wait for another writer's lock must not hold later results back for long.
-            self._allowance = max(self._allowance - (time.monotonic() - now), -_COMMIT_SHARE)
 
     def _store(self) -> None:
         self.writer.add_outcomes([(t, r) for t, r in self._ended if isinstance(r, Outcome)])

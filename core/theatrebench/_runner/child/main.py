@@ -78,6 +78,8 @@ def failure(error: BaseException) -> dict[str, str]:
         "message": describe(error)[:LONGEST_MESSAGE],
         "traceback": "".join(lines)[-_LONGEST_TRACEBACK:],
     }
+    if type(error).__name__ == "BdbQuit":
+        ending["message"] = "a breakpoint needs a terminal; use `solve --debug`, or debug=True"
     if isinstance(error, OSError) and error.errno in _MACHINE_FAULTS:
         ending["machine_fault"] = ending["message"]
     return ending

@@ -86,8 +86,7 @@ class Channel:
 def require_posix() -> None:
     if sys.platform == "win32" or not find_spec("fcntl"):
         raise InputError(
-            "running methods needs Linux or macOS; on Windows, install Theatrebench inside WSL "
-            "(`wsl --install`). Checking solutions and reading results work here"
+            "running methods needs Linux or macOS; on Windows, install Theatrebench inside WSL"
         )
 
 
