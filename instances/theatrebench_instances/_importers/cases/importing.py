@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from theatrebench import InputError
-from theatrebench._toolkit import count_of, pretty_json, validate, write_file
+from theatrebench._toolkit import count_of, pretty_json, twin, validate, write_file
 from theatrebench.problems.case_planning import Instance
 from theatrebench_instances._importers.cases import horizon
 from theatrebench_instances._importers.cases.costs import (
@@ -40,6 +40,7 @@ class _Unstated(int):
 _USUAL_CAPACITY = _Unstated(480)
 
 
+@twin
 def import_cases(
     file: File,
     output: File | None = None,

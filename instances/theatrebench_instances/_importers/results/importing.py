@@ -16,6 +16,7 @@ from theatrebench._toolkit import (
     put,
     resolve,
     transaction,
+    twin,
     writing,
 )
 from theatrebench_instances._importers.results.figures import Figures
@@ -30,6 +31,7 @@ _Runs = dict[tuple[str, str], dict[tuple[int, int], float | None]]
 _log = logging.getLogger("theatrebench")
 
 
+@twin
 def import_results(
     file: str | os.PathLike[str],
     suite: str,
