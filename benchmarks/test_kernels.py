@@ -132,23 +132,26 @@ def timetabling():
 
 
 def ihtp():
-    from theatrebench_methods.ihtp import anneal, greedy, hospital, ledger
+    from theatrebench_methods.ihtp import greedy, hospital, relaxation, search, stages, state
+    from theatrebench_methods.ihtp.schedules import Schedules
+    from theatrebench_methods.ihtp.settings import Settings
 
     instance = large("ihtp")
     arrays = hospital.hospital_of(instance)
-    plan = greedy.greedy_plan(arrays, Recorder(), 10)
-    days, everything = (
-        anneal._Pass(instance, arrays, Recorder(), generator(0), None) for _ in "ab"
-    )
-    everything._open_theatres()
+    plan, space = greedy.greedy_plan(arrays, Recorder(), 10), search.workspace_for(arrays, 0)
+    schedules = Schedules(instance, arrays, Settings())
+
+    def rounds(detail, schedule):
+        booked = stages.booked_state(arrays, plan, detail)
+        return lambda: search.anneal(arrays, booked, space, *schedule(booked, 0.5), 100)
+
+    stays = np.argwhere(np.isfinite(arrays.admission_cost))
+    free = np.zeros(arrays.max_load.shape), stays, np.ones(len(stays))
     return {
-        "booking": lambda: ledger.ledger_for(arrays, plan, ledger.EVERYTHING),
-        "100k steps on days": lambda: days._feasible_after(
-            days._policy(anneal.DAY_MOVES, 0.5), 5.0, 2000
-        ),
-        "100k steps on everything": lambda: everything._feasible_after(
-            everything._policy(anneal.ALL_MOVES, 1.0), 2.0, 2000
-        ),
+        "booking": lambda: stages.booked_state(arrays, plan, state.EVERYTHING),
+        "100 rounds on days": rounds(state.DAYS, schedules.days),
+        "100 rounds on everything": rounds(state.EVERYTHING, schedules.full),
+        "bounds on care": lambda: relaxation.least_care(arrays, *free, relaxation.FINAL_NODES),
     }
 
 
@@ -164,7 +167,7 @@ KERNELS = {
     ],
     sequencing: ["cost", "1k annealing steps", "10k nodes"],
     timetabling: ["placing", "1k annealing steps", "100 price steps"],
-    ihtp: ["booking", "100k steps on days", "100k steps on everything"],
+    ihtp: ["booking", "100 rounds on days", "100 rounds on everything", "bounds on care"],
 }
 
 

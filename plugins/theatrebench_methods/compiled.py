@@ -22,13 +22,23 @@ def kernel(function: F) -> F:
 
 def hot(function: F) -> F:
     """A kernel that allocates nothing, and so can skip reference counts on its arrays."""
-    return cast(F, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+    return cast(F, numba.njit(cache=True, error_model="numpy", _nrt=False, nogil=True)(function))
 
 
 def inlined(function: F) -> F:
     """A helper of hot kernels, compiled into each place that calls it."""
     options = {"error_model": "numpy", "_nrt": False, "forceinline": True}
     return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function))
+
+
+def merged(function: F) -> F:
+    """A large helper with one caller. Numba merges the two, so LLVM optimises it only once."""
+    return cast(F, numba.njit(inline="always", error_model="numpy", _nrt=False)(function))
+
+
+def constant(value: int) -> int:
+    """Numba compiles a helper anew for each plain integer constant passed to it, but not these."""
+    return cast(int, np.int64(value))
 
 
 def generator(seed: int) -> Generator:

@@ -1,6 +1,7 @@
 """The best feasible plan so far, handed in as it improves."""
 
 import math
+import threading
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,19 @@ from theatrebench_methods.ihtp.hospital import Hospital, Plan, headcount
 
 class Incumbent:
     def __init__(self, instance: Instance, hospital: Hospital, run: Run) -> None:
-        self._instance, self._hospital, self._run = instance, hospital, run
+        self.instance, self.hospital, self._run = instance, hospital, run
+        self._lock = threading.Lock()
         self.cost = math.inf
         self.plan: Plan | None = None
 
-    def offer(self, plan: Plan) -> None:
-        """The plan must be feasible."""
-        if (cost := cost_of(self._hospital, plan)) < self.cost:
-            self.cost, self.plan = cost, Plan(plan.places.copy(), plan.nurse.copy())
-            self._run.submit(solution_of(self._instance, self._hospital, plan))
+    def offer(self, plan: Plan) -> float:
+        """The plan must be feasible. Returns its cost."""
+        cost = cost_of(self.hospital, plan)
+        with self._lock:
+            if cost < self.cost:
+                self.cost, self.plan = cost, Plan(plan.places.copy(), plan.nurse.copy())
+                self._run.submit(solution_of(self.instance, self.hospital, plan))
+        return cost
 
 
 def cost_of(hospital: Hospital, plan: Plan) -> float:

@@ -1,177 +1,279 @@
-"""Moves of nurses between rooms, for one shift or for the same shift on a run of days."""
+"""Moves of nurses between rooms, in a block: one kind of shift, on one day or a few in a row.
+
+Within a block, what a room costs with a nurse does not depend on the other rooms, but for workload.
+So one table of those costs serves all its moves: a room changes nurse, two rooms swap nurses, or
+two nurses swap all their rooms.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from theatrebench_methods.compiled import Generator, Ints, below, inlined
-from theatrebench_methods.ihtp.hospital import DAY, ROOM, Hospital
-from theatrebench_methods.ihtp.ledger import Ledger, overload
+from theatrebench_methods.compiled import Floats, Ints, below, inlined
+from theatrebench_methods.ihtp.hospital import DAY, Hospital
+from theatrebench_methods.ihtp.noise import Noise, draw, next_bit
+from theatrebench_methods.ihtp.nursing import SKILL, WORK, Nursing, update_prices, workload_cost
+from theatrebench_methods.ihtp.ward import Counts, Ward
+from theatrebench_methods.lanes import (
+    WIDTH,
+    Singles,
+    bits,
+    counting,
+    load,
+    lowest_bit,
+    maximum,
+    padded,
+    store,
+    where,
+    zeros,
+)
 
-_RUNS_IN_SIXTEEN = 3
-
-
-class Rota(NamedTuple):
-    on_duty: Ints  # [shift, place]
-    duty_count: Ints  # [shift]
-    changes: Ints  # [entry]: room, shift, and the nurse that it had
-
-
-def rota_for(hospital: Hospital) -> Rota:
-    working = hospital.max_load >= 0
-    on_duty = np.ascontiguousarray(np.argsort(~working, axis=1, kind="stable"))
-    return Rota(on_duty, working.sum(axis=1), np.zeros((2 * hospital.days + 2, 3), np.int64))
-
-
-@inlined
-def _care_change(
-    hospital: Hospital, ledger: Ledger, room: int, day: int, shift: int, old: int, new: int
-) -> tuple[float, int]:
-    """What skill and continuity cost more if a room gets another nurse, and the room's work."""
-    lacking = strangers = work = 0
-    for bed in range(ledger.genders[room, day, 0] + ledger.genders[room, day, 1]):
-        person = ledger.people[room, day, bed]
-        step = shift - ledger.places[person, DAY] * hospital.shifts_a_day
-        needed = hospital.skill_needed[person, step]
-        lacking += max(0, needed - hospital.skill[new]) - max(0, needed - hospital.skill[old])
-        strangers += (ledger.met[person, new] == 0) - (ledger.met[person, old] == 1)
-        work += hospital.workload[person, step]
-    return hospital.skill_weight * lacking + hospital.continuity_weight * strangers, work
+_NOBODY = -1
 
 
-@inlined
-def _give(ledger: Ledger, room: int, day: int, shift: int, new: int, work: int) -> None:
-    old = ledger.nurse[room, shift]
-    for bed in range(ledger.genders[room, day, 0] + ledger.genders[room, day, 1]):
-        ledger.met[ledger.people[room, day, bed], old] -= 1
-        ledger.met[ledger.people[room, day, bed], new] += 1
-    ledger.load[shift, old] -= work
-    ledger.load[shift, new] += work
-    ledger.nurse[room, shift] = new
+class Block(NamedTuple):
+    """Only occupied rooms that keep one nurse throughout take part."""
+
+    cost: Singles  # [room, nurse], with workload at today's prices
+    work: Floats  # [day of the block, room], and then a column for no room, and one for a sum
+    holder: Counts  # [room]: its nurse, or _NOBODY if it takes no part
+    rooms: Counts  # those that take part
+    traded: Counts  # those of a move
 
 
-@inlined
-def _workload_change(
-    hospital: Hospital, ledger: Ledger, shift: int, old: int, new: int, work: int
-) -> float:
-    return hospital.workload_weight * (
-        overload(hospital, ledger, shift, old, -work) + overload(hospital, ledger, shift, new, work)
+def block_for(hospital: Hospital) -> Block:
+    rooms = len(hospital.beds)
+    return Block(
+        padded(np.zeros((rooms, len(hospital.skill)))),
+        np.zeros((hospital.days, rooms + 2)),
+        padded(np.full(rooms, _NOBODY), _NOBODY, np.int32),
+        np.zeros(rooms, np.int32),
+        np.zeros(rooms, np.int32),
     )
 
 
 @inlined
-def _reassign(hospital: Hospital, ledger: Ledger, room: int, shift: int, new: int) -> float:
-    day, old = shift // hospital.shifts_a_day, ledger.nurse[room, shift]
-    change, work = _care_change(hospital, ledger, room, day, shift, old, new)
-    change += _workload_change(hospital, ledger, shift, old, new, work)
-    _give(ledger, room, day, shift, new, work)
-    return change
-
-
-@inlined
-def _room_of(ledger: Ledger, rng: Generator, shift: int, nurse: int) -> int:
-    """One of a nurse's rooms, or -1."""
-    rooms = len(ledger.nurse)
-    room = below(rng, rooms)
-    for _ in range(rooms):
-        if ledger.nurse[room, shift] == nurse:
-            return room
-        room = room + 1 if room + 1 < rooms else 0
-    return -1
-
-
-@inlined
-def _one_shift(
+def _tabulate(
     hospital: Hospital,
-    ledger: Ledger,
+    places: Ints,
+    ward: Ward,
+    nursing: Nursing,
+    block: Block,
+    first: int,
+    days: int,
+    kind: int,
     room: int,
-    other: int,
-    day: int,
-    shift: int,
-    new: int,
-    limit: float,
-) -> float:
-    """The room gets the new nurse; the other room, if there is one, gets the old."""
-    old = ledger.nurse[room, shift]
-    change, work = _care_change(hospital, ledger, room, day, shift, old, new)
-    back, other_work = (
-        _care_change(hospital, ledger, other, day, shift, new, old) if other >= 0 else (0.0, 0)
-    )
-    change += back + _workload_change(hospital, ledger, shift, old, new, work - other_work)
-    if change > limit:
-        return 0.0
-    _give(ledger, room, day, shift, new, work)
-    if other >= 0:
-        _give(ledger, other, day, shift, old, other_work)
-    return change
+) -> None:
+    per_day = hospital.shifts_a_day
+    for nurses in range(0, len(nursing.skill), WIDTH):
+        holds = where(counting() == block.holder[room] - nurses, 1, 0)
+        skill, cost = load(nursing.skill, (nurses,)), zeros()
+        for day in range(first, first + days):
+            shift, work = day * per_day + kind, np.float32(0)
+            for place in range(ward.present[day, room]):
+                person = ward.people[place, day, room]
+                since = places[person, DAY]
+                step = shift - since * per_day
+                work += nursing.needs[person, step, WORK]
+                # A nurse costs continuity, once, if the person meets her nowhere but in the block.
+                inside = min(first + days, since + hospital.stay[person]) - day
+                weight = hospital.continuity_weight * (day == max(first, since))
+                stranger = load(nursing.met, (person, nurses)) == holds * inside
+                lacking = maximum(nursing.needs[person, step, SKILL] - skill, 0)
+                cost += lacking + where(stranger, weight, 0)
+            block.work[day - first, room] = work
+            at = shift, nurses
+            cost += load(nursing.price, at) * work + load(nursing.absent, at)
+        store(block.cost, (room, nurses), cost)
 
 
 @inlined
-def _run_of_days(
+def _beyond_prices(
     hospital: Hospital,
-    ledger: Ledger,
-    rota: Rota,
-    room: int,
-    other: int,
-    shift: int,
+    nursing: Nursing,
+    block: Block,
+    start: int,
+    days: int,
+    old: int,
     new: int,
-    limit: float,
+    given: int,
+    taken: int,
 ) -> float:
-    """The same, on all the neighbouring days on which the old nurse has the room."""
-    old, change, entries, per_day = ledger.nurse[room, shift], 0.0, 0, hospital.shifts_a_day
-    while (
-        shift >= per_day
-        and ledger.nurse[room, shift - per_day] == old
-        and hospital.max_load[shift - per_day, new] >= 0
-    ):
-        shift -= per_day
-    while (
-        shift < len(hospital.max_load)
-        and ledger.nurse[room, shift] == old
-        and hospital.max_load[shift, new] >= 0
-    ):
-        for place, before, after in ((room, old, new), (other, new, old)):
-            if place >= 0 and ledger.nurse[place, shift] == before:
-                rota.changes[entries, 0], rota.changes[entries, 1], rota.changes[entries, 2] = (
-                    place,
-                    shift,
-                    before,
-                )
-                change += _reassign(hospital, ledger, place, shift, after)
-                entries += 1
-        shift += per_day
-    if change <= limit:
-        return change
-    for entry in range(entries):
-        _reassign(
-            hospital, ledger, rota.changes[entry, 0], rota.changes[entry, 1], rota.changes[entry, 2]
+    """What the table leaves out when the old nurse gives one column of work and takes another."""
+    change = 0.0
+    for day in range(days):
+        shift = start + day * hospital.shifts_a_day
+        work = block.work[day, given] - block.work[day, taken]
+        change += (
+            workload_cost(hospital, nursing, shift, old, -work)
+            + workload_cost(hospital, nursing, shift, new, work)
+            - work * (nursing.price[shift, new] - nursing.price[shift, old])
         )
-    return 0.0
+    return change
 
 
 @inlined
-def attempt_nurses(
-    hospital: Hospital, ledger: Ledger, rota: Rota, rng: Generator, limit: float
+def _best_trade(
+    hospital: Hospital,
+    nursing: Nursing,
+    block: Block,
+    start: int,
+    days: int,
+    room: int,
+    new: int,
+    limit: float,
+) -> tuple[float, int]:
+    """Give the room to a new nurse, for one of hers or none. Lists the rooms, if within limit."""
+    old, nothing, count = block.holder[room], len(block.rooms), 0
+    given = block.cost[room, new] - block.cost[room, old]
+    change = given + _beyond_prices(hospital, nursing, block, start, days, old, new, room, nothing)
+    block.traded[0] = room
+    if change <= limit:
+        limit, count = change, 1
+    for rooms in range(0, len(block.holder), WIDTH):
+        hers = bits(load(block.holder, (rooms,)) == new)
+        while hers:
+            other = rooms + lowest_bit(hers)
+            hers &= hers - 1
+            change = given + block.cost[other, old] - block.cost[other, new]
+            if change <= limit:
+                change += _beyond_prices(
+                    hospital, nursing, block, start, days, old, new, room, other
+                )
+                if change <= limit:
+                    limit, count, block.traded[1] = change, 2, other
+    return limit, count
+
+
+@inlined
+def _whole_trade(
+    hospital: Hospital,
+    nursing: Nursing,
+    block: Block,
+    start: int,
+    days: int,
+    old: int,
+    new: int,
+    limit: float,
+) -> tuple[float, int]:
+    """Two nurses swap all their rooms. Lists the rooms, if within the limit."""
+    nothing, net, count, change = len(block.rooms), len(block.rooms) + 1, 0, 0.0
+    for rooms in range(0, len(block.holder), WIDTH):
+        holders = load(block.holder, (rooms,))
+        theirs = bits(holders == old) | bits(holders == new)
+        while theirs:
+            room = rooms + lowest_bit(theirs)
+            theirs &= theirs - 1
+            holder = block.holder[room]
+            change += block.cost[room, old + new - holder] - block.cost[room, holder]
+            block.traded[count] = room
+            count += 1
+    if change > limit:
+        return change, 0
+    for day in range(days):
+        block.work[day, net] = 0
+        for index in range(count):
+            room = block.traded[index]
+            block.work[day, net] += block.work[day, room] * (1 if block.holder[room] == old else -1)
+    change += _beyond_prices(hospital, nursing, block, start, days, old, new, net, nothing)
+    return change, count * (change <= limit)
+
+
+@inlined
+def _hand_over(
+    hospital: Hospital,
+    ward: Ward,
+    nursing: Nursing,
+    block: Block,
+    first: int,
+    days: int,
+    kind: int,
+    room: int,
+    new: int,
+) -> None:
+    old, block.holder[room] = block.holder[room], new
+    for day in range(first, first + days):
+        shift = day * hospital.shifts_a_day + kind
+        for place in range(ward.present[day, room]):
+            nursing.met[ward.people[place, day, room], old] -= 1
+            nursing.met[ward.people[place, day, room], new] += 1
+        nursing.excess[shift, old] -= block.work[day - first, room]
+        nursing.excess[shift, new] += block.work[day - first, room]
+        nursing.nurse[shift, room] = new
+
+
+@inlined
+def sweep_block(
+    hospital: Hospital,
+    places: Ints,
+    ward: Ward,
+    nursing: Nursing,
+    block: Block,
+    noise: Noise,
+    first: int,
+    days: int,
+    kind: int,
+    temperature: float,
 ) -> float:
-    """Try one move around a random person. Returns its cost if it is within the limit, and made."""
-    person = below(rng, len(hospital.stay))
-    first, room, per_day = (
-        ledger.places[person, DAY],
-        ledger.places[person, ROOM],
-        hospital.shifts_a_day,
-    )
-    nights = min(hospital.stay[person], hospital.days - first)
-    if nights == 0:
-        return 0.0
-    day, kind, shape = first + below(rng, nights), below(rng, per_day), below(rng, 64)
-    shift = day * per_day + kind
-    # A nurse whom the person already knows is the likeliest to help.
-    new = ledger.nurse[room, (first + below(rng, nights)) * per_day + kind]
-    if shape & 1 or new == ledger.nurse[room, shift] or hospital.max_load[shift, new] < 0:
-        new = rota.on_duty[shift, below(rng, rota.duty_count[shift])]
-    if new == ledger.nurse[room, shift]:
-        return 0.0
-    other = _room_of(ledger, rng, shift, new) if shape & 2 else -1
-    if shape >> 2 < _RUNS_IN_SIXTEEN:
-        return _run_of_days(hospital, ledger, rota, room, other, shift, new, limit)
-    return _one_shift(hospital, ledger, room, other, day, shift, new, limit)
+    """Offer each room the nurses whom the table lets pass, until one does. Returns the change."""
+    per_day, count, total = hospital.shifts_a_day, 0, 0.0
+    start = first * per_day + kind
+    for day in range(days):
+        update_prices(hospital, nursing, start + day * per_day, 0.0)
+    for room in range(len(block.rooms)):
+        nurse, occupied, steady = nursing.nurse[start, room], False, True
+        for day in range(days):
+            occupied |= ward.present[first + day, room] > 0
+            steady &= nursing.nurse[start + day * per_day, room] == nurse
+        block.holder[room] = nurse if occupied & steady else _NOBODY
+        block.rooms[count] = room
+        count += occupied & steady
+    for index in range(count):
+        _tabulate(hospital, places, ward, nursing, block, first, days, kind, block.rooms[index])
+    for index in range(count):
+        room, traded = block.rooms[index], 0
+        old = block.holder[room]
+        for nurses in range(0, len(nursing.skill), WIDTH):
+            lot = draw(noise)
+            limits = load(noise.exponential, (lot,)) * temperature
+            options = bits(load(block.cost, (room, nurses)) < limits + block.cost[room, old])
+            options &= ~bits(counting() == old - nurses)
+            while options and not traded:
+                lane = next_bit(options, lot & (WIDTH - 1))
+                options ^= 1 << lane
+                new, limit = nurses + lane, temperature * noise.exponential[lot + lane]
+                change, traded = _best_trade(
+                    hospital, nursing, block, start, days, room, new, limit
+                )
+                if not traded:
+                    change, traded = _whole_trade(
+                        hospital, nursing, block, start, days, old, new, limit
+                    )
+                total += change if traded else 0.0
+                for entry in range(traded):
+                    moved = block.traded[entry]
+                    nurse = old + new - block.holder[moved]
+                    _hand_over(hospital, ward, nursing, block, first, days, kind, moved, nurse)
+    return total
+
+
+@inlined
+def staff_empty_rooms(hospital: Hospital, ward: Ward, nursing: Nursing, noise: Noise) -> None:
+    """An empty room's nurses cost nothing, but decide what a newcomer would cost.
+
+    They stay, or become those of another room, of the day before, or of the day after.
+    """
+    per_day, rooms = hospital.shifts_a_day, len(hospital.beds)
+    for room in range(rooms):
+        choice, source = below(noise.rng, 4), below(noise.rng, rooms)
+        for index in range(hospital.days if choice else 0):
+            day = hospital.days - 1 - index if choice == 3 else index
+            if ward.present[day, room] or (choice > 1 and index == 0):
+                continue
+            for shift in range(day * per_day, (day + 1) * per_day):
+                if choice == 1:
+                    nurse = nursing.nurse[shift, source]
+                else:
+                    nurse = nursing.nurse[shift + (per_day if choice == 3 else -per_day), room]
+                if nursing.absent[shift, nurse] == 0:
+                    nursing.nurse[shift, room] = nurse

@@ -4,66 +4,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from theatrebench_methods.compiled import Generator, Ints, below, inlined
+from theatrebench_methods.compiled import Generator, Ints, below, constant, inlined
 from theatrebench_methods.ihtp.hospital import DAY, ROOM, THEATRE, Hospital
-from theatrebench_methods.ihtp.ledger import Ledger
 from theatrebench_methods.ihtp.lists import Lists
+from theatrebench_methods.ihtp.noise import next_bit
+from theatrebench_methods.ihtp.ward import Ward, discharge_day
+from theatrebench_methods.lanes import WIDTH, Singles, bits, load, lowest_bit
 
-ANY = -1
+# In place of a room or theatre, these leave the choice to the trial.
+ANY, ANOTHER = constant(-1), constant(-2)
 MOST_PATIENTS = 16
+_NEAR_DAYS = 3
 
 
-class Moves(NamedTuple):
+class Move(NamedTuple):
+    patients: Ints  # [step]
+    new: Ints  # [step]: day, room, theatre
+    old: Ints  # [step]
     day_options: Ints  # [patient, option]
     day_count: Ints  # [patient]
-    patients: Ints  # [step]
-    new: Ints  # [step]: day, room, theatre; ANY leaves the choice to `attempt`
-    old: Ints  # [step]
-    arrivals: Ints  # [day]: the change in those admitted less those discharged
-    handed_over: Ints  # [entry]: room, shift, and the nurse that it had
 
 
-def moves_for(hospital: Hospital) -> Moves:
+def move_for(hospital: Hospital) -> Move:
     possible = np.isfinite(hospital.admission_cost)
     new, old = np.zeros((2, MOST_PATIENTS, 3), np.int64)
-    return Moves(
-        np.ascontiguousarray(np.argsort(~possible, axis=1, kind="stable")),
-        possible.sum(axis=1),
-        np.zeros(MOST_PATIENTS, np.int64),
-        new,
-        old,
-        np.zeros(hospital.days + 1, np.int64),
-        np.zeros((MOST_PATIENTS * len(hospital.max_load), 3), np.int64),
-    )
+    options = np.ascontiguousarray(np.argsort(~possible, axis=1, kind="stable"))
+    return Move(np.zeros(MOST_PATIENTS, np.int64), new, old, options, possible.sum(axis=1))
 
 
 @inlined
-def _add(moves: Moves, count: int, patient: int, day: int, room: int, theatre: int) -> int:
+def add(places: Ints, move: Move, count: int, patient: int, day: int, room: int) -> int:
+    """Returns the new count of steps. A patient is only added once."""
+    repeated = False
     for step in range(count):
-        if moves.patients[step] == patient:
-            return count
-    moves.patients[count] = patient
-    moves.new[count, DAY], moves.new[count, ROOM], moves.new[count, THEATRE] = day, room, theatre
-    return count + 1
+        repeated |= move.patients[step] == patient
+    move.patients[count] = patient
+    for field in range(3):
+        move.old[count, field] = places[patient, field]
+    move.new[count, DAY], move.new[count, ROOM] = day, room
+    move.new[count, THEATRE] = places[patient, THEATRE] if day == places[patient, DAY] else ANY
+    return count + 1 - repeated
 
 
 @inlined
-def _any_day(moves: Moves, rng: Generator, patient: int) -> int:
-    return int(moves.day_options[patient, below(rng, moves.day_count[patient])])
+def _begin(places: Ints, move: Move, patient: int, day: int, room: int) -> int:
+    return add(places, move, 0, patient, day, room)
 
 
 @inlined
-def _near_day(
-    hospital: Hospital, ledger: Ledger, moves: Moves, rng: Generator, patient: int
-) -> int:
-    day = ledger.places[patient, DAY] + below(rng, 7) - 3
-    if (
-        0 <= day < hospital.days
-        and hospital.admission_cost[patient, day] < np.inf
-        and below(rng, 2)
-    ):
-        return int(day)
-    return _any_day(moves, rng, patient)
+def room_chain(hospital: Hospital, places: Ints, move: Move, patient: int) -> int:
+    """A patient must find another room, and may eject someone there."""
+    day = places[patient, DAY]
+    return _begin(places, move, patient, day, ANOTHER) if day < hospital.days else 0
+
+
+@inlined
+def _near_day(hospital: Hospital, places: Ints, move: Move, rng: Generator, patient: int) -> int:
+    """Half of the time, or else any possible day."""
+    lot = below(rng, 2 * (2 * _NEAR_DAYS + 1))
+    near = min(max(places[patient, DAY] + (lot >> 1) - _NEAR_DAYS, 0), hospital.days)
+    anywhere = move.day_options[patient, below(rng, move.day_count[patient])]
+    usable = (hospital.admission_cost[patient, near] < np.inf) & (near != places[patient, DAY])
+    return int(near if usable & lot else anywhere)
 
 
 @inlined
@@ -72,115 +74,130 @@ def _listed(lists: Lists, rng: Generator, surgeon: int, day: int) -> int:
 
 
 @inlined
-def propose_exchange(
-    hospital: Hospital, ledger: Ledger, lists: Lists, moves: Moves, rng: Generator, patient: int
+def list_exchange(
+    hospital: Hospital, places: Ints, lists: Lists, move: Move, rng: Generator, patient: int
 ) -> int:
-    """One or two patients of a surgeon go to another day, and one or two come back or move on."""
-    surgeon, here = hospital.surgeon[patient], ledger.places[patient, DAY]
-    there = _near_day(hospital, ledger, moves, rng, patient)
+    """One or two patients of a surgeon go to another day, and up to two come back or move on."""
+    surgeon, here = hospital.surgeon[patient], places[patient, DAY]
+    there = _near_day(hospital, places, move, rng, patient)
     if here == there:
         return 0
-    count = _add(moves, 0, patient, there, ANY, ANY)
+    count = _begin(places, move, patient, there, ANY)
+    # In sixteenths: 2 move one patient, 7 trade 1 for 1, 3 1 for 2, 2 2 for 2, and 2 2 for 1.
     shape = below(rng, 16)
     if shape >= 12:
-        count = _add(moves, count, _listed(lists, rng, surgeon, here), there, ANY, ANY)
+        count = add(places, move, count, _listed(lists, rng, surgeon, here), there, ANY)
     if shape > 1 and lists.length[surgeon, there]:
         for _ in range(1 + (9 <= shape < 14)):
             other, onward = _listed(lists, rng, surgeon, there), here
             if hospital.admission_cost[other, here] == np.inf or below(rng, 8) == 0:
-                onward = _near_day(hospital, ledger, moves, rng, other)
-            count = _add(moves, count, other, onward, ANY, ANY)
+                onward = _near_day(hospital, places, move, rng, other)
+            count = add(places, move, count, other, onward, ANY)
             # A third day closes the circle, by giving one of its patients to the first.
             if onward not in (here, there) and lists.length[surgeon, onward] and below(rng, 4):
-                count = _add(moves, count, _listed(lists, rng, surgeon, onward), here, ANY, ANY)
+                count = add(places, move, count, _listed(lists, rng, surgeon, onward), here, ANY)
     return count
 
 
 @inlined
-def propose_trade(
-    hospital: Hospital, ledger: Ledger, lists: Lists, moves: Moves, rng: Generator, patient: int
+def day_swap(
+    hospital: Hospital, places: Ints, lists: Lists, move: Move, rng: Generator, patient: int
 ) -> int:
-    """Two patients trade days, whoever their surgeons are."""
-    there, surgeon = _near_day(hospital, ledger, moves, rng, patient), below(rng, len(lists.length))
-    here = ledger.places[patient, DAY]
+    """Two patients swap days, whoever their surgeons are."""
+    here, there = places[patient, DAY], _near_day(hospital, places, move, rng, patient)
+    surgeon = below(rng, len(lists.length))
     if here == there or lists.length[surgeon, there] == 0:
         return 0
-    other = _listed(lists, rng, surgeon, there)
-    return _add(moves, _add(moves, 0, patient, there, ANY, ANY), other, here, ANY, ANY)
+    count = _begin(places, move, patient, there, ANY)
+    return add(places, move, count, _listed(lists, rng, surgeon, there), here, ANY)
 
 
 @inlined
-def _lodger(
-    hospital: Hospital, ledger: Ledger, rng: Generator, patient: int, first: int, room: int
-) -> int:
-    """Some patient who is in the room during this one's stay from the given day, or -1."""
-    day = first + below(rng, min(hospital.stay[patient], hospital.days - first))
-    present = ledger.genders[room, day, 0] + ledger.genders[room, day, 1]
-    other = ledger.people[room, day, below(rng, present)] if present else -1
-    return int(other) if other < len(hospital.duration) else -1
-
-
-@inlined
-def propose_eviction(
-    hospital: Hospital, ledger: Ledger, moves: Moves, rng: Generator, patient: int
+def bed_takeover(
+    hospital: Hospital, places: Ints, ward: Ward, move: Move, rng: Generator, patient: int
 ) -> int:
     """A patient takes another's bed on another day, whoever their surgeons are."""
-    there, room = _near_day(hospital, ledger, moves, rng, patient), below(rng, len(hospital.beds))
+    there, room = _near_day(hospital, places, move, rng, patient), below(rng, len(hospital.beds))
     if there == hospital.days or not hospital.may_stay[patient, room]:
         return 0
-    other = _lodger(hospital, ledger, rng, patient, there, room)
-    if other < 0:
+    day = there + below(rng, discharge_day(hospital, patient, there) - there)
+    other = ward.people[below(rng, ward.present[day, room]), day, room]
+    if not ward.present[day, room] or other >= len(hospital.duration):
         return 0
     choice = below(rng, 4)
-    onward = ledger.places[patient if choice == 0 else other, DAY]
+    onward = places[patient if choice == 0 else other, DAY]
     if choice > 1 or hospital.admission_cost[other, onward] == np.inf:
-        onward = _near_day(hospital, ledger, moves, rng, other)
-    return _add(moves, _add(moves, 0, patient, there, room, ANY), other, onward, ANY, ANY)
+        onward = _near_day(hospital, places, move, rng, other)
+    return add(places, move, _begin(places, move, patient, there, room), other, onward, ANY)
 
 
 @inlined
-def propose_rooms(
-    hospital: Hospital, ledger: Ledger, moves: Moves, rng: Generator, patient: int
+def room_swap(
+    hospital: Hospital,
+    places: Ints,
+    ward: Ward,
+    room_cost: Singles,
+    move: Move,
+    rng: Generator,
+    patient: int,
+    limit: float,
 ) -> int:
-    """A patient changes room, and up to two of that room's take the old one, or any other."""
-    places, room = ledger.places, below(rng, len(hospital.beds))
-    day, home = places[patient, DAY], places[patient, ROOM]
-    if day == hospital.days or room == home or not hospital.may_stay[patient, room]:
+    """Scan for a free bed, or for a patient to swap with, that fits and looks within the limit."""
+    first, home, gender = places[patient, DAY], places[patient, ROOM], hospital.gender[patient]
+    if first == hospital.days:
         return 0
-    count = _add(moves, 0, patient, day, room, places[patient, THEATRE])
-    shape = below(rng, 8)
-    for _ in range((shape > 1) + (shape > 5)):
-        other = _lodger(hospital, ledger, rng, patient, day, room)
-        if other >= 0:
-            back = home if hospital.may_stay[other, home] and shape != 5 else ANY
-            count = _add(moves, count, other, places[other, DAY], back, places[other, THEATRE])
-    other = _lodger(hospital, ledger, rng, patient, day, home) if shape == 7 else -1
-    if other >= 0 and hospital.may_stay[other, room]:
-        count = _add(moves, count, other, places[other, DAY], room, places[other, THEATRE])
-    return count
+    lane = below(rng, room_cost.shape[1])
+    rooms, nights, own = lane & -WIDTH, ward.nights[patient], room_cost[patient, home]
+    options = bits(load(room_cost, (patient, rooms)) < own + limit)
+    some_day = first + below(rng, discharge_day(hospital, patient, first) - first)
+    wants_swap = below(rng, 2)
+    while options:
+        room = rooms + next_bit(options, lane - rooms)
+        options ^= 1 << (room - rooms)
+        if room == home:
+            continue
+        blocked = nights & ~ward.vacant[gender, room]
+        day = first + ((lowest_bit(blocked) - first) & 63) if blocked else some_day
+        if not blocked and not (wants_swap and ward.present[day, room]):
+            return _begin(places, move, patient, first, room)
+        budget = limit + own - room_cost[patient, room]
+        for place in range(ward.present[day, room]):
+            other = ward.people[place, day, room]
+            theirs, their_gender = ward.nights[other], hospital.gender[other]
+            clashes = blocked & ~theirs | theirs & ~nights & ~ward.vacant[their_gender, home]
+            alike = (their_gender == gender) | (
+                ward.present[day, room] + ward.present[day, home] == 2
+            )
+            cheap = room_cost[other, home] - room_cost[other, room] <= budget
+            if (clashes == 0) & alike & cheap:
+                count = _begin(places, move, patient, first, room)
+                return add(places, move, count, other, places[other, DAY], home)
+    return 0
 
 
 @inlined
-def propose_theatres(
-    hospital: Hospital, ledger: Ledger, lists: Lists, moves: Moves, rng: Generator, patient: int
+def theatre_exchange(
+    hospital: Hospital, places: Ints, lists: Lists, move: Move, rng: Generator, patient: int
 ) -> int:
     """Two theatres trade a few cases, one or two surgeons' lists, or all that they have."""
-    places, there = ledger.places, below(rng, len(hospital.theatre_minutes))
     day, here = places[patient, DAY], places[patient, THEATRE]
+    there = below(rng, len(hospital.theatre_minutes))
     if day == hospital.days or here == there or hospital.theatre_minutes[there, day] == 0:
         return 0
-    count = _add(moves, 0, patient, day, places[patient, ROOM], there)
+    count = _begin(places, move, patient, day, places[patient, ROOM])
     shape, partner = below(rng, 8), below(rng, len(hospital.surgeon_minutes))
+    everything, list_goes, list_comes = shape == 7, shape > 3, shape > 4
     for surgeon in range(len(hospital.surgeon_minutes) if shape else 0):
         for place in range(lists.length[surgeon, day]):
             other = lists.patients[surgeon, day, place]
             goes = places[other, THEATRE] == here and (
-                shape == 7 or (shape > 3 and surgeon == hospital.surgeon[patient])
+                everything or (list_goes and surgeon == hospital.surgeon[patient])
             )
             comes = places[other, THEATRE] == there and (
-                shape == 7
-                or (shape != 4 and surgeon == partner and (shape > 4 or below(rng, 2) == 0))
+                everything or (shape != 4 and surgeon == partner and (list_comes or below(rng, 2)))
             )
             if (goes or comes) and count < MOST_PATIENTS:
-                count = _add(moves, count, other, day, places[other, ROOM], there if goes else here)
+                count = add(places, move, count, other, day, places[other, ROOM])
+    for step in range(count):
+        move.new[step, THEATRE] = here + there - move.old[step, THEATRE]
     return count

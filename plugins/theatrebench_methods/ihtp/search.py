@@ -1,181 +1,194 @@
-"""The annealing loop over every kind of move, and the reviews that steer it to feasibility."""
+"""The annealing loop: rounds of every kind of move, at one temperature."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from theatrebench_methods.compiled import Floats, Generator, Ints, below, hot, inlined, uniform
+from theatrebench_methods.compiled import Floats, Ints, below, hot, merged, uniform
 from theatrebench_methods.ihtp import proposals, trials
-from theatrebench_methods.ihtp.hospital import DAY, THEATRE, Hospital
-from theatrebench_methods.ihtp.ledger import DAYS, EVERYTHING, Ledger, crowding
-from theatrebench_methods.ihtp.lists import Lists, relist
-from theatrebench_methods.ihtp.nurse_moves import Rota, attempt_nurses
-from theatrebench_methods.ihtp.proposals import Moves
+from theatrebench_methods.ihtp.hospital import DAY, Hospital
+from theatrebench_methods.ihtp.noise import Noise, draw, noise_for
+from theatrebench_methods.ihtp.nurse_moves import Block, block_for, staff_empty_rooms, sweep_block
+from theatrebench_methods.ihtp.nursing import survey_rooms, update_prices
+from theatrebench_methods.ihtp.penalties import Adaptation, adapt
+from theatrebench_methods.ihtp.proposals import Move, move_for
+from theatrebench_methods.ihtp.rooming import find_rooms, nursing_forecast, update_room_costs
+from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, State
+from theatrebench_methods.lanes import Singles, padded
 
-EXCHANGE, TRADE, EVICTION, ROOM_MOVE, THEATRE_MOVE, NURSE_MOVE = range(6)
-
-
-_HIGHEST_FINE = 1e7
+LIST_EXCHANGE, DAY_SWAP, BED_TAKEOVER, ROOM_SWAP, ROOM_CHAIN, THEATRE_EXCHANGE = range(6)
 
 
 class Policy(NamedTuple):
-    steps: Ints  # [kind of move], between two reviews
-    hope: float  # what the parts not yet costed are hoped to give back
-    # Steps by which a review changes prices and raises fines, for each unit of excess:
-    price_step: Floats  # [row of the lists]
-    fine_step: Floats  # [row of the lists]
-    room_step: float
-    room_decay: float
-    least_room_fine: float
-    growth: float  # the factor on a fine whose rule is broken
+    """What a round does."""
+
+    moves: Ints  # [kind of move]: how many
+    sweeps: Floats  # [days in a block, less one]: the chance that each such block is swept
+    temperature: float
+    nurse_temperature: float
+    margin: float  # by how much an estimate may pass the limit before a move is dropped
+    conflict_share: float  # of the moves, which start from a patient in a violation
+    ejections: int  # the most in one move
+    ejection_discount: float  # on the penalties of those who may be ejected
 
 
-@inlined
-def _raised(fine: float, step: float, excess: float, growth: float) -> float:
-    return min(_HIGHEST_FINE, fine * growth + step * excess) if excess > 0 else fine
+class Workspace(NamedTuple):
+    noise: Noise
+    move: Move
+    block: Block
+    room_costs: Singles  # [1, room]
+    conflicted: Ints
 
 
-@inlined
-def _review_rooms(
-    hospital: Hospital, ledger: Ledger, policy: Policy, suspects: Ints, count: int
-) -> int:
-    for room in range(len(hospital.beds)):
-        for day in range(hospital.days):
-            of_a, of_b = ledger.genders[room, day, 0], ledger.genders[room, day, 1]
-            excess = crowding(hospital, room, of_a, of_b)
-            fine = _raised(ledger.room_fine[room, day], policy.room_step, excess, policy.growth)
-            ledger.room_fine[room, day] = max(policy.least_room_fine, fine * policy.room_decay)
-            for bed in range(of_a + of_b if excess else 0):
-                suspects[count] = ledger.people[room, day, bed]
-                count += suspects[count] < len(hospital.duration)
-    return count
+def workspace_for(hospital: Hospital, seed: int) -> Workspace:
+    return Workspace(
+        noise_for(seed),
+        move_for(hospital),
+        block_for(hospital),
+        padded(np.zeros((1, len(hospital.beds)))),
+        np.zeros(int(hospital.stay.sum()) + len(hospital.stay) + 1, np.int64),
+    )
 
 
-@inlined
-def _review(
-    hospital: Hospital, ledger: Ledger, lists: Lists, policy: Policy, suspects: Ints
-) -> tuple[int, int]:
-    """Adjust prices and fines. Counts the breaches, and lists the patients with a part in one."""
-    breaches = count = 0
-    for row in range(len(lists.excess)):
-        for day in range(hospital.days):
-            excess = lists.excess[row, day]
-            lists.price[row, day] = max(
-                0.0, lists.price[row, day] + policy.price_step[row] * excess
-            )
-            lists.fine[row, day] = _raised(
-                lists.fine[row, day], policy.fine_step[row], excess, policy.growth
-            )
-            breaches += excess > 0
-    if ledger.detail == EVERYTHING:
-        for theatre in range(len(hospital.theatre_minutes)):
-            for day in range(hospital.days):
-                excess = ledger.theatre_used[theatre, day] - hospital.theatre_minutes[theatre, day]
-                fine = ledger.theatre_fine[theatre, day]
-                ledger.theatre_fine[theatre, day] = _raised(
-                    fine, policy.fine_step[-1], excess, policy.growth
-                )
-        for patient in range(len(hospital.duration)):
-            day, theatre = ledger.places[patient, DAY], ledger.places[patient, THEATRE]
-            if day < hospital.days:
-                over = ledger.theatre_used[theatre, day] > hospital.theatre_minutes[theatre, day]
-                suspects[count] = patient
-                count += over or lists.excess[hospital.surgeon[patient], day] > 0
-    if ledger.detail != DAYS:
-        count = _review_rooms(hospital, ledger, policy, suspects, count)
-    return breaches + count, count
-
-
-@inlined
+@merged
 def _propose(
-    hospital: Hospital,
-    ledger: Ledger,
-    lists: Lists,
-    moves: Moves,
-    rng: Generator,
-    kind: int,
-    patient: int,
+    hospital: Hospital, state: State, space: Workspace, kind: int, patient: int, limit: float
 ) -> int:
-    if kind == EXCHANGE:
-        return proposals.propose_exchange(hospital, ledger, lists, moves, rng, patient)
-    if kind == TRADE:
-        return proposals.propose_trade(hospital, ledger, lists, moves, rng, patient)
-    if kind == EVICTION:
-        return proposals.propose_eviction(hospital, ledger, moves, rng, patient)
-    if kind == ROOM_MOVE:
-        return proposals.propose_rooms(hospital, ledger, moves, rng, patient)
-    return proposals.propose_theatres(hospital, ledger, lists, moves, rng, patient)
+    places, move, rng = state.places, space.move, space.noise.rng
+    if kind == LIST_EXCHANGE:
+        return proposals.list_exchange(hospital, places, state.lists, move, rng, patient)
+    if kind == DAY_SWAP:
+        return proposals.day_swap(hospital, places, state.lists, move, rng, patient)
+    if kind == BED_TAKEOVER:
+        return proposals.bed_takeover(hospital, places, state.ward, move, rng, patient)
+    if kind == ROOM_SWAP:
+        ward, costs = state.ward, state.room_cost
+        return proposals.room_swap(hospital, places, ward, costs, move, rng, patient, limit)
+    if kind == THEATRE_EXCHANGE:
+        return proposals.theatre_exchange(hospital, places, state.lists, move, rng, patient)
+    return proposals.room_chain(hospital, places, move, patient)
 
 
-@inlined
+@merged
 def _attempt(
     hospital: Hospital,
-    ledger: Ledger,
-    lists: Lists,
-    moves: Moves,
-    rng: Generator,
+    state: State,
+    space: Workspace,
+    policy: Policy,
     kind: int,
     count: int,
     limit: float,
-    hope: float,
+    conflicted: bool,
 ) -> float:
-    """Make the move if its cost is within the limit. Returns that cost, or else 0."""
-    change = trials.listing_cost(hospital, ledger, lists, moves, count) if kind < ROOM_MOVE else 0.0
-    if change == np.inf or change > limit + hope:
-        return 0.0
-    for step in range(count):
-        for field in range(3):
-            moves.old[step, field] = ledger.places[moves.patients[step], field]
-    stays, detailed = kind != THEATRE_MOVE and ledger.detail != DAYS, ledger.detail == EVERYTHING
+    """Cost a move, its quickest parts first, and make it if within limit. Returns the change."""
+    move, ward, detailed = space.move, state.ward, state.detail == EVERYTHING
+    margin = policy.margin if detailed else 0.0
+    # Ending a violation can repay any cost that is counted before it.
+    screen = np.inf if conflicted else limit + margin
+    change, operated, lodged = 0.0, 0, 0
+    if kind < ROOM_SWAP:
+        change = trials.listing_cost(hospital, state.lists, move, count, not detailed, screen)
+        if change == np.inf or change > screen:
+            return 0.0
+    if detailed and kind not in (ROOM_SWAP, ROOM_CHAIN):
+        operated = count
+        change += trials.book_theatres(hospital, state.theatres, move, count, move.old, move.new)
+    stays = kind != THEATRE_EXCHANGE and state.detail != DAYS and change <= screen
     if stays:
-        change += trials.room_fines(hospital, ledger, moves, rng, count)
-        if change > limit + (hope if detailed else 0.0):
-            return 0.0
-        if detailed and change + trials.care_guess(hospital, ledger, moves, count) > limit + (
-            hope if kind != ROOM_MOVE else 0.0
-        ):
-            return 0.0
-    change += trials.book(
-        hospital, ledger, moves, count, stays, detailed and kind != ROOM_MOVE, limit - change
-    )
-    if change == np.inf:
-        return 0.0
-    for step in range(count if kind < ROOM_MOVE else 0):
-        relist(hospital, lists, moves.patients[step], moves.old[step, DAY], moves.new[step, DAY])
-    return change
+        ejections = 0 if kind == ROOM_SWAP else below(space.noise.rng, policy.ejections + 1)
+        penalties, count, lodged = find_rooms(
+            hospital,
+            state,
+            move,
+            space.room_costs,
+            space.noise,
+            count,
+            ejections,
+            policy.temperature,
+            policy.ejection_discount,
+            limit + margin - change,
+        )
+        change += penalties
+    nursed = stays and detailed and change < np.inf
+    if nursed:
+        for step in range(operated):
+            change += nursing_forecast(hospital, state, move.patients[step], move.old[step, DAY])
+            change -= nursing_forecast(hospital, state, move.patients[step], move.new[step, DAY])
+        change += trials.book_nursing(hospital, state.nursing, move, count)
+        change += trials.book_ages(hospital, ward, move, count, move.old, move.new)
+    if change <= limit:
+        trials.commit(hospital, state, move, count, stays)
+        return change
+    if nursed:
+        trials.undo_nursing(hospital, state.nursing, move, count)
+        trials.book_ages(hospital, ward, move, count, move.new, move.old)
+    if stays:
+        trials.undo_rooms(hospital, ward, move, count, lodged)
+    trials.book_theatres(hospital, state.theatres, move, operated, move.new, move.old)
+    return 0.0
+
+
+@merged
+def _move_patients(
+    hospital: Hospital, state: State, space: Workspace, policy: Policy, conflicts: int
+) -> float:
+    noise, total, patients = space.noise, 0.0, len(hospital.duration)
+    for kind in range(len(policy.moves) if patients else 0):
+        for _ in range(policy.moves[kind]):
+            conflicted = conflicts > 0 and uniform(noise.rng) < policy.conflict_share
+            lot = below(noise.rng, conflicts if conflicted else patients)
+            patient = space.conflicted[lot] if conflicted else lot
+            limit = policy.temperature * noise.exponential[draw(noise)]
+            count = _propose(hospital, state, space, kind, patient, limit)
+            if count:
+                total += _attempt(hospital, state, space, policy, kind, count, limit, conflicted)
+    return total
+
+
+@merged
+def _move_nurses(hospital: Hospital, state: State, space: Workspace, policy: Policy) -> float:
+    total = 0.0
+    for days in range(len(policy.sweeps), 0, -1):
+        for kind in range(hospital.shifts_a_day):
+            for first in range(hospital.days - days + 1):
+                if uniform(space.noise.rng) < policy.sweeps[days - 1]:
+                    total += sweep_block(
+                        hospital,
+                        state.places,
+                        state.ward,
+                        state.nursing,
+                        space.block,
+                        space.noise,
+                        first,
+                        days,
+                        kind,
+                        policy.nurse_temperature,
+                    )
+    return total
 
 
 @hot
 def anneal(
     hospital: Hospital,
-    ledger: Ledger,
-    lists: Lists,
-    moves: Moves,
-    rota: Rota,
+    state: State,
+    space: Workspace,
     policy: Policy,
-    suspects: Ints,
-    rng: Generator,
-    temperature: float,
-    reviews: int,
-) -> tuple[float, int]:
-    """Returns the change in cost, tolls and fines included, and a count that is 0 if feasible."""
-    total, patients = 0.0, len(hospital.duration)
-    for review in range(reviews + 1):
-        breaches, suspect_count = _review(hospital, ledger, lists, policy, suspects)
-        if review == reviews:
+    rule: Adaptation,
+    rounds: int,
+) -> tuple[float, bool]:
+    """Returns the change in cost, penalties included, and whether the plan ends feasible."""
+    total = 0.0
+    for round_ in range(rounds + 1):
+        violations, conflicts = adapt(hospital, state, rule, space.conflicted)
+        if round_ == rounds:
             break
-        for kind in range(NURSE_MOVE if patients else 0):
-            for _ in range(policy.steps[kind]):
-                suspect = suspect_count > 0 and below(rng, 6) == 0
-                patient = suspects[below(rng, suspect_count)] if suspect else below(rng, patients)
-                count = _propose(hospital, ledger, lists, moves, rng, kind, patient)
-                if count:
-                    limit = -temperature * math.log(uniform(rng))
-                    # Ending a breach can repay any cost that comes before it.
-                    hope = np.inf if suspect else policy.hope
-                    total += _attempt(hospital, ledger, lists, moves, rng, kind, count, limit, hope)
-        for _ in range(policy.steps[NURSE_MOVE]):
-            limit = -temperature * math.log(uniform(rng))
-            total += attempt_nurses(hospital, ledger, rota, rng, limit)
-    return total, breaches
+        if state.detail == EVERYTHING:
+            total += _move_nurses(hospital, state, space, policy)
+            for shift in range(len(hospital.max_load)):
+                update_prices(hospital, state.nursing, shift, rule.nurse_step)
+            staff_empty_rooms(hospital, state.ward, state.nursing, space.noise)
+            survey_rooms(state.nursing)
+            for patient in range(len(hospital.duration)):
+                update_room_costs(hospital, state, patient)
+        total += _move_patients(hospital, state, space, policy, conflicts)
+    return total, violations == 0

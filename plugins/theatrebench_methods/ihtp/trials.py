@@ -1,223 +1,170 @@
-"""Costing a move of patients, its quickest parts first, and making it if it passes."""
+"""The parts of a move's cost. Most are found by booking the move, which can then be undone."""
 
 import numpy as np
 
-from theatrebench_methods.compiled import Generator, below, inlined
+from theatrebench_methods.compiled import Ints, hot, inlined
 from theatrebench_methods.ihtp.hospital import DAY, ROOM, THEATRE, Hospital
-from theatrebench_methods.ihtp.ledger import (
-    ENTER,
-    EVERYTHING,
-    LEAVE,
-    Ledger,
-    book_stay,
-    book_theatre,
-    count_in,
-    crowding,
-    overload,
-    theatre_cost,
+from theatrebench_methods.ihtp.lists import (
+    THEATRES,
+    Lists,
+    beds_cost,
+    penalty_for,
+    relist,
+    surgeon_cost,
+    theatres_opened,
 )
-from theatrebench_methods.ihtp.lists import Lists, theatres_closed, toll
-from theatrebench_methods.ihtp.proposals import ANY, Moves
-
-_LIFT, _PLACE, _TAKE_BACK, _RESTORE = range(4)
+from theatrebench_methods.ihtp.nursing import WORK, Nursing, book_care, introduce
+from theatrebench_methods.ihtp.proposals import ANY, Move
+from theatrebench_methods.ihtp.rooming import count_step, update_room_costs
+from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, State
+from theatrebench_methods.ihtp.theatres import Theatres, book_theatre, cheapest_theatre
+from theatrebench_methods.ihtp.ward import ENTER, LEAVE, Ward, count_age, discharge_day, register
+from theatrebench_methods.lanes import WIDTH, counting, maximum, minimum, zeros
 
 
 @inlined
 def listing_cost(
-    hospital: Hospital, ledger: Ledger, lists: Lists, moves: Moves, count: int
+    hospital: Hospital, lists: Lists, move: Move, count: int, pooled: bool, limit: float
 ) -> float:
-    """Delays, omissions and tolls; also the theatres, while they are still one pool."""
-    places, days, ward, change = ledger.places, hospital.days, len(lists.length), 0.0
+    """Days and the limits on them; also the theatres, while `pooled`. This books nothing."""
+    change, minutes = 0.0, lists.pending
     for step in range(count):
-        patient = moves.patients[step]
-        change += (
-            hospital.admission_cost[patient, moves.new[step, DAY]]
-            - hospital.admission_cost[patient, places[patient, DAY]]
-        )
-    if change == np.inf:
-        return change
+        patient, was, day = move.patients[step], move.old[step, DAY], move.new[step, DAY]
+        change += lists.day_cost[patient, day] - lists.day_cost[patient, was]
+        minutes[hospital.surgeon[patient], was] -= hospital.duration[patient]
+        minutes[hospital.surgeon[patient], day] += hospital.duration[patient]
     for step in range(count):
-        patient = moves.patients[step]
-        for day, sign in ((places[patient, DAY], -1), (moves.new[step, DAY], 1)):
-            if day < days:
-                moves.arrivals[day] += sign
-                moves.arrivals[min(days, day + hospital.stay[patient])] -= sign
-                lists.shift[hospital.surgeon[patient], day] += sign * hospital.duration[patient]
-                lists.shift[ward + 1, day] += sign * hospital.duration[patient]
-    compliance = 0.5 / lists.stiffness[0]
+        surgeon = hospital.surgeon[move.patients[step]]
+        for day in (move.old[step, DAY], move.new[step, DAY]):
+            change += surgeon_cost(lists, surgeon, day, minutes[surgeon, day])
+            minutes[surgeon, day] = 0
+    for days in range(0, hospital.days, WIDTH):
+        more, after = zeros(), counting() + (days + 1)
+        for step in range(count):
+            stay = hospital.stay[move.patients[step]]
+            for first, sign in ((move.old[step, DAY], -1), (move.new[step, DAY], 1)):
+                inside = minimum(after - first, first + stay + 1 - after)
+                more += minimum(maximum(inside, 0), 1) * sign
+        change += beds_cost(lists, days, more)
+    if change > limit + hospital.opening_weight:
+        return np.inf
     for step in range(count):
-        surgeon = hospital.surgeon[moves.patients[step]]
-        for day in (places[moves.patients[step], DAY], moves.new[step, DAY]):
-            if day < days:
-                change += toll(lists, surgeon, day, lists.shift[surgeon, day], compliance)
-                minutes = lists.shift[ward + 1, day]
-                lists.shift[surgeon, day] = lists.shift[ward + 1, day] = 0.0
-                change += toll(lists, ward + 1, day, minutes, 0.0)
-                if minutes and ledger.detail != EVERYTHING:
-                    opened = theatres_closed(lists, day, 0.0) - theatres_closed(lists, day, minutes)
-                    change += hospital.opening_weight * opened
-    compliance, more = 0.5 / lists.stiffness[ward], 0.0
-    for day in range(days):
-        more += moves.arrivals[day]
-        moves.arrivals[day] = 0
-        change += toll(lists, ward, day, more, compliance)
+        minutes[THEATRES, move.old[step, DAY]] -= hospital.duration[move.patients[step]]
+        minutes[THEATRES, move.new[step, DAY]] += hospital.duration[move.patients[step]]
+    for step in range(count):
+        for day in (move.old[step, DAY], move.new[step, DAY]):
+            change += penalty_for(lists, THEATRES, day, minutes[THEATRES, day])
+            if pooled and day < hospital.days:
+                change += hospital.opening_weight * theatres_opened(
+                    lists, day, minutes[THEATRES, day]
+                )
+            minutes[THEATRES, day] = 0
     return change
 
 
 @inlined
-def _roomiest(
-    hospital: Hospital, ledger: Ledger, rng: Generator, patient: int, first: int, favourite: int
-) -> int:
-    """The first room that takes the patient without a fine, or else the one with the least."""
-    gender, rooms = hospital.gender[patient], len(hospital.beds)
-    last = min(first + hospital.stay[patient], hospital.days)
-    best, lowest, room, start = 0, np.inf, favourite, below(rng, rooms)
-    for tried in range(rooms + 1):
-        fine = 0.0 if hospital.may_stay[patient, room] else np.inf
-        for day in range(first, last):
-            if fine >= lowest:
-                break
-            of_a, of_b = ledger.genders[room, day, 0], ledger.genders[room, day, 1]
-            more = crowding(hospital, room, of_a + 1 - gender, of_b + gender) - crowding(
-                hospital, room, of_a, of_b
-            )
-            fine += more * ledger.room_fine[room, day]
-        if fine < lowest:
-            best, lowest = room, fine
-        if lowest == 0:
-            break
-        room = start + tried - (rooms if start + tried >= rooms else 0)
-    return best
-
-
-@inlined
-def _cheapest_theatre(hospital: Hospital, ledger: Ledger, patient: int, day: int) -> int:
-    best, lowest = 0, np.inf
-    for theatre in range(len(hospital.theatre_minutes)):
-        cost = theatre_cost(hospital, ledger, patient, day, theatre, ENTER)
-        if cost < lowest:
-            best, lowest = theatre, cost
-    return best
-
-
-@inlined
-def _hand_over(hospital: Hospital, ledger: Ledger, moves: Moves, step: int, entries: int) -> int:
-    """Where the new room is empty, the patient brings the old room's nurses along."""
-    patient = moves.patients[step]
-    first, room = ledger.places[patient, DAY], ledger.places[patient, ROOM]
-    was, old_room = moves.old[step, DAY], moves.old[step, ROOM]
-    for day in range(max(first, was), min(min(first, was) + hospital.stay[patient], hospital.days)):
-        if ledger.genders[room, day, 0] + ledger.genders[room, day, 1] == 0:
-            for shift in range(day * hospital.shifts_a_day, (day + 1) * hospital.shifts_a_day):
-                log = moves.handed_over
-                log[entries, 0], log[entries, 1], log[entries, 2] = (
-                    room,
-                    shift,
-                    ledger.nurse[room, shift],
-                )
-                ledger.nurse[room, shift] = _nurse_before(ledger, moves, entries, old_room, shift)
-                entries += 1
-    return entries
-
-
-@inlined
-def _nurse_before(ledger: Ledger, moves: Moves, entries: int, room: int, shift: int) -> int:
-    for entry in range(entries):
-        if moves.handed_over[entry, 0] == room and moves.handed_over[entry, 1] == shift:
-            return int(moves.handed_over[entry, 2])
-    return int(ledger.nurse[room, shift])
-
-
-@inlined
-def room_fines(
-    hospital: Hospital, ledger: Ledger, moves: Moves, rng: Generator, count: int
+def book_theatres(
+    hospital: Hospital, theatres: Theatres, move: Move, count: int, old: Ints, new: Ints
 ) -> float:
-    """Chooses the rooms that the move leaves open, and changes nothing else."""
+    """Chooses the theatres that the move leaves open. To undo it, swap `old` and `new`."""
     change = 0.0
-    for phase in range(4):
-        for step in range(count):
-            patient = moves.patients[step]
-            if phase == _PLACE and moves.new[step, ROOM] == ANY:
-                favourite = moves.old[below(rng, count), ROOM]
-                moves.new[step, ROOM] = _roomiest(
-                    hospital, ledger, rng, patient, moves.new[step, DAY], favourite
-                )
-            place = moves.new if phase in (_PLACE, _TAKE_BACK) else moves.old
-            sign = ENTER if phase in (_PLACE, _RESTORE) else LEAVE
-            fines = count_in(hospital, ledger, patient, place[step, DAY], place[step, ROOM], sign)
-            change += fines if phase <= _PLACE else 0.0
+    for step in range(count):
+        patient = move.patients[step]
+        change += book_theatre(
+            hospital, theatres, patient, old[step, DAY], old[step, THEATRE], LEAVE
+        )
+    for step in range(count):
+        patient, day = move.patients[step], new[step, DAY]
+        if new[step, THEATRE] == ANY:
+            new[step, THEATRE] = cheapest_theatre(hospital, theatres, patient, day)
+        change += book_theatre(hospital, theatres, patient, day, new[step, THEATRE], ENTER)
     return change
 
 
 @inlined
-def care_guess(hospital: Hospital, ledger: Ledger, moves: Moves, count: int) -> float:
-    """A hopeful guess at the change in nursing costs, made without booking anything."""
-    per_day, lacking, strangers, relief = hospital.shifts_a_day, 0, 0, 0
+def undo_rooms(hospital: Hospital, ward: Ward, move: Move, count: int, lodged: int) -> None:
     for step in range(count):
-        patient, was, old_room = moves.patients[step], moves.old[step, DAY], moves.old[step, ROOM]
-        stay = hospital.stay[patient]
-        for first, room, sign in (
-            (was, old_room, -1),
-            (moves.new[step, DAY], moves.new[step, ROOM], 1),
-        ):
-            seen = 0
-            for day in range(first, min(first + stay, hospital.days)):
-                empty = ledger.genders[room, day, 0] + ledger.genders[room, day, 1] == 0
-                source = old_room if empty and was <= day < was + stay else room
-                for shift in range(day * per_day, (day + 1) * per_day):
-                    nurse, moment = ledger.nurse[source, shift], shift - first * per_day
-                    lacking += sign * max(
-                        0, hospital.skill_needed[patient, moment] - hospital.skill[nurse]
-                    )
-                    strangers += sign * (1 - (seen >> (nurse & 63) & 1))
-                    seen |= 1 << (nurse & 63)
-                    if sign < 0:
-                        relief += overload(
-                            hospital, ledger, shift, nurse, -hospital.workload[patient, moment]
-                        )
-    return (
-        hospital.skill_weight * lacking
-        + hospital.continuity_weight * strangers
-        + hospital.workload_weight * relief
-    )
+        patient = move.patients[step]
+        count_step(hospital, ward, patient, move.old[step, DAY], move.old[step, ROOM], ENTER)
+        if step < lodged:
+            count_step(hospital, ward, patient, move.new[step, DAY], move.new[step, ROOM], LEAVE)
 
 
 @inlined
-def book(
-    hospital: Hospital,
-    ledger: Ledger,
-    moves: Moves,
-    count: int,
-    stays: bool,
-    theatres: bool,
-    limit: float,
-) -> float:
-    """Make the move and return its cost. If that is over the limit, undo it: infinity."""
-    places, log, change, entries = ledger.places, moves.handed_over, 0.0, 0
-    # One loop serves all four phases, so that the bookkeeping is compiled once.
-    for phase in range(4):
-        if phase == _TAKE_BACK and change <= limit:
-            return change
-        for entry in range(entries - 1 if phase == _RESTORE else -1, -1, -1):
-            ledger.nurse[log[entry, 0], log[entry, 1]] = log[entry, 2]
-        sign = ENTER if phase in (_PLACE, _RESTORE) else LEAVE
-        for step in range(count):
-            patient, place = moves.patients[step], moves.new if phase == _PLACE else moves.old
-            for field in range(3 if sign > 0 else 0):
-                places[patient, field] = place[step, field] if place[step, field] != ANY else 0
-            if (
-                phase == _PLACE
-                and ledger.detail == EVERYTHING
-                and places[patient, DAY] < hospital.days
+def book_nursing(hospital: Hospital, nursing: Nursing, move: Move, count: int) -> float:
+    change = 0.0
+    for step in range(count):
+        patient = move.patients[step]
+        for place, sign in ((move.old, LEAVE), (move.new, ENTER)):
+            first, room = place[step, DAY], place[step, ROOM]
+            end = discharge_day(hospital, patient, first)
+            change += book_care(hospital, nursing, patient, first, end, room, sign)
+    return change
+
+
+@inlined
+def undo_nursing(hospital: Hospital, nursing: Nursing, move: Move, count: int) -> None:
+    for step in range(count):
+        patient = move.patients[step]
+        for place, sign in ((move.old, ENTER), (move.new, LEAVE)):
+            first, room = place[step, DAY], place[step, ROOM]
+            start = first * hospital.shifts_a_day
+            for shift in range(
+                start, discharge_day(hospital, patient, first) * hospital.shifts_a_day
             ):
-                if place[step, THEATRE] == ANY:
-                    places[patient, THEATRE] = _cheapest_theatre(
-                        hospital, ledger, patient, places[patient, DAY]
-                    )
-                if stays:
-                    entries = _hand_over(hospital, ledger, moves, step, entries)
-            if stays:
-                change += book_stay(hospital, ledger, patient, sign)
-            if theatres:
-                change += book_theatre(hospital, ledger, patient, sign)
-    return np.inf
+                work = nursing.needs[patient, shift - start, WORK]
+                nursing.excess[shift, nursing.nurse[shift, room]] += sign * work
+
+
+@inlined
+def book_ages(
+    hospital: Hospital, ward: Ward, move: Move, count: int, old: Ints, new: Ints
+) -> float:
+    """To undo it, swap `old` and `new`."""
+    spans = 0
+    for step in range(count):
+        patient = move.patients[step]
+        for place, sign in ((old, LEAVE), (new, ENTER)):
+            first, room = place[step, DAY], place[step, ROOM]
+            end = discharge_day(hospital, patient, first)
+            spans += count_age(ward, hospital.age[patient], first, end, room, sign)
+    return hospital.age_weight * spans
+
+
+@inlined
+def commit(hospital: Hospital, state: State, move: Move, count: int, stays: bool) -> None:
+    """Finish a move whose parts are booked. `stays` says whether the ward has a part in it."""
+    for step in range(count):
+        patient, was, first = move.patients[step], move.old[step, DAY], move.new[step, DAY]
+        state.places[patient, DAY] = first
+        if state.detail == EVERYTHING:
+            state.places[patient, THEATRE] = move.new[step, THEATRE]
+        if first != was:
+            relist(hospital, state.lists, patient, was, first)
+        if not stays:
+            continue
+        room, end = move.new[step, ROOM], discharge_day(hospital, patient, first)
+        state.places[patient, ROOM] = room
+        left = discharge_day(hospital, patient, was)
+        register(state.ward, patient, was, left, move.old[step, ROOM], LEAVE)
+        register(state.ward, patient, first, end, room, ENTER)
+        if state.detail == EVERYTHING:
+            introduce(hospital, state.nursing, patient, first, end, room)
+            if first != was:
+                update_room_costs(hospital, state, patient)
+
+
+@hot
+def book_everyone(hospital: Hospital, state: State) -> None:
+    for person in range(len(hospital.stay) if state.detail != DAYS else 0):
+        first, room = state.places[person, DAY], state.places[person, ROOM]
+        end = discharge_day(hospital, person, first)
+        count_step(hospital, state.ward, person, first, room, ENTER)
+        if state.detail == EVERYTHING:
+            count_age(state.ward, hospital.age[person], first, end, room, ENTER)
+            book_care(hospital, state.nursing, person, first, end, room, ENTER)
+            introduce(hospital, state.nursing, person, first, end, room)
+            if person < len(hospital.duration):
+                theatre = state.places[person, THEATRE]
+                book_theatre(hospital, state.theatres, person, first, theatre, ENTER)
+        register(state.ward, person, first, end, room, ENTER)

@@ -1,0 +1,100 @@
+"""Ours: annealing with restarts, on every thread, and a MILP where it can improve the days.
+
+It first explores, with passes from scratch that are as long as still pays. Then it anneals the best
+plan so far again, more slowly. The threads share the incumbent, and nothing else.
+"""
+
+import copy
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from theatrebench import Run
+from theatrebench.problems.ihtp import Instance
+from theatrebench_methods.ihtp import anneal
+from theatrebench_methods.ihtp.exact_days import ExactDays
+from theatrebench_methods.ihtp.hospital import DAY, hospital_of, plainly_infeasible
+from theatrebench_methods.ihtp.incumbent import Incumbent
+from theatrebench_methods.ihtp.settings import settings_without
+from theatrebench_methods.ihtp.stages import Annealer, usable_seconds
+from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, State, plan_of
+
+warm_up = anneal.warm_up
+
+Result = TypeVar("Result")
+
+
+class _Explored(NamedTuple):
+    """The cost that a pass reached, and its state before the last stage hardened the penalties."""
+
+    cost: float
+    state: State
+
+
+def solve(instance: Instance, run: Run, without: str) -> None:
+    hospital, settings = hospital_of(instance), settings_without(without)
+    if plainly_infeasible(hospital):
+        run.submit_bound(math.inf)
+        return
+    incumbent, restarts = Incumbent(instance, hospital, run), settings.restarts
+    seeds = np.random.SeedSequence(run.seed).generate_state(run.threads).tolist()
+    workers = [_Worker(incumbent, run, settings, seed) for seed in seeds]
+    length = max(restarts.shortest_pass, restarts.pass_seconds * len(hospital.duration) ** 2)
+
+    def on_every_thread(task: Callable[..., Result], *arguments: object) -> list[Result]:
+        with ThreadPoolExecutor(len(workers)) as pool:
+            return list(pool.map(lambda worker: task(worker, *arguments), workers))
+
+    on_every_thread(_Worker.carry_out, settings.first_pass_share * run.remaining)
+    seconds = restarts.exploring_share * usable_seconds(run)
+    passes = max(1, round(seconds / length))
+    explored = on_every_thread(_Worker.explore, seconds, passes)
+    while incumbent.plan is None and (left := usable_seconds(run)) > 0:
+        explored = on_every_thread(_Worker.explore, left / 2, 1)
+    best = min(explored, key=lambda result: result.cost)
+    reheats = max(1, round(run.remaining / (restarts.reheat_length * length)))
+    run.note(passes=passes * len(workers), reheats=reheats * len(workers))
+    for to_do in range(reheats, 0, -1):
+        on_every_thread(_Worker.reheat, best.state, usable_seconds(run) / to_do)
+
+
+class _Worker(Annealer):
+    def explore(self, seconds: float, passes: int) -> _Explored:
+        """Returns the best pass. Only every other one may use the MILP, for variety."""
+        end = self._run.elapsed + seconds
+        results = (
+            self._pass((end - self._run.elapsed) / to_do, with_milp=to_do % 2 == 1)
+            for to_do in range(passes, 0, -1)
+        )
+        return min(results, key=lambda result: result.cost)
+
+    def reheat(self, source: State, seconds: float) -> None:
+        if (best := self._incumbent.plan) is not None:
+            self.adopt(best, EVERYTHING, source)
+            self.refine_everything(seconds)
+
+    def _pass(self, seconds: float, with_milp: bool) -> _Explored:
+        settings, restarts = self._settings, self._settings.restarts
+        end, start = self._run.elapsed + seconds, 0.0
+        fitting, exact = settings.fitting.share * seconds, restarts.milp_share * seconds
+        self.choose_days(restarts.day_share * seconds)
+        fits = self.fit_rooms(fitting)
+        # The MILP pools the beds, so its days are of use only where rooms are not the limit.
+        if fits and with_milp and exact >= settings.neighbourhoods.longest_solve:
+            self._reoptimise_days(exact)
+            fits, start = self.fit_rooms(fitting), restarts.start_after_milp
+        if not fits:
+            self.choose_days_and_rooms(restarts.room_share * (1 - start) * seconds, start)
+        state = copy.deepcopy(self.state)
+        return _Explored(self.refine_everything(end - self._run.elapsed), state)
+
+    def _reoptimise_days(self, seconds: float) -> None:
+        hospital, plan = self._hospital, plan_of(self.state)
+        days = plan.places[: len(hospital.duration), DAY]
+        exact = ExactDays(hospital, self.state.lists.day_cost, days, self._run, self._rng)
+        exact.improve(seconds, self._settings.neighbourhoods)
+        days[:] = exact.days
+        self.adopt(plan, DAYS, self.state)
