@@ -16,14 +16,14 @@ from tiny_wards import optimum, tiny_ward
 pytestmark = pytest.mark.xdist_group("ihtp")
 
 
-def milp_bound(instance, seconds=60):
+def milp_bound(instance):
     """Without the complete model, which would hide a bound that is too low."""
     hospital, run = hospital_of(instance), Recorder()
     if plainly_infeasible(hospital):
         return math.inf
     relaxation = Relaxation(hospital, run)
-    relaxation.tune_multipliers(seconds)
-    relaxation.branch(seconds)
+    relaxation.tune_multipliers(10)
+    relaxation.branch()
     return max(run.bounds)
 
 

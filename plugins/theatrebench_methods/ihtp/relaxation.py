@@ -34,6 +34,8 @@ NEWEST_WEIGHT, LEAST_SHARE = 0.4, 0.03
 STEP_SIZES = (0.1, 0.004)
 # Nodes of branch and bound for one stay: while the multipliers move, and for the final costs.
 QUICK_NODES, FINAL_NODES = 20, 2000
+# The final costs need the time of about this many quick ones.
+FINAL_COSTING = 4
 # A shift gets a row for its total workload if it is expected to be this full.
 BUSY_SHIFT = 0.95
 # The size of the largest ward that is worth a complete model.
@@ -49,7 +51,7 @@ def solve(instance: Instance, run: Run) -> None:
         return
     relaxation = Relaxation(hospital, run)
     relaxation.tune_multipliers(MULTIPLIER_SHARE * run.remaining)
-    relaxation.branch(run.remaining)
+    relaxation.branch()
     if run.remaining and care_choices(hospital) <= MOST_CARE_CHOICES:
         incumbent = Incumbent(instance, hospital, run)
         CompleteModel(hospital).solve(run, incumbent.offer, partial(submit_bound, run))
@@ -77,12 +79,15 @@ class Relaxation:
         stays = np.vstack([self._milp.choices, np.column_stack([occupants, 0 * occupants])])
         self._stays = np.ascontiguousarray(stays)
         self._multipliers = np.zeros(hospital.max_load.shape)
+        self._costing_seconds = 0.0
         # For each busy shift, two columns: its total work over its total limit, and under it.
         self._balances: dict[int, Columns] = {}
 
     def _set_costs(self, multipliers: Floats, nodes: int) -> None:
         hospital, milp, program = self._hospital, self._milp, self._program
+        start = self._run.elapsed
         care, _ = least_care(hospital, multipliers, self._stays, np.zeros(len(self._stays)), nodes)
+        self._costing_seconds = self._run.elapsed - start
         of_patients, of_occupants = np.split(care, [len(milp.choices)])
         program.set_costs(
             milp.chosen, hospital.admission_cost[milp.patient, milp.day] + of_patients
@@ -138,12 +143,19 @@ class Relaxation:
                 average += multipliers / STEPS_A_ROUND
             average = average.clip(0, hospital.workload_weight)
             self._balance_busy_shifts(load)
+            if run.remaining < self._costing_seconds:
+                break
 
-    def branch(self, seconds: float) -> None:
+    def branch(self) -> None:
         run = self._run
-        self._set_costs(self._multipliers, FINAL_NODES)
+        if run.remaining < self._costing_seconds:
+            return
+        hurried = run.remaining < FINAL_COSTING * self._costing_seconds
+        self._set_costs(self._multipliers, QUICK_NODES if hurried else FINAL_NODES)
         submit_bound(run, self._program.solve_linear(run.remaining).bound)
-        submit_bound(run, self._program.solve(seconds, on_bound=partial(submit_bound, run)).bound)
+        submit_bound(
+            run, self._program.solve(run.remaining, on_bound=partial(submit_bound, run)).bound
+        )
 
 
 def warm_up() -> None:

@@ -113,10 +113,8 @@ def age_gaps(ward: Ward, age: int, first: int, end: int, rooms: int) -> Lanes:
     """For the rooms from a given one on: how much a newcomer would widen their spans of age."""
     gaps = zeros()
     for day in range(first, end):
-        below, above = (
-            load(ward.youngest, (day, rooms)) - age,
-            age - load(ward.oldest, (day, rooms)),
-        )
+        below = load(ward.youngest, (day, rooms)) - age
+        above = age - load(ward.oldest, (day, rooms))
         gaps += maximum(maximum(below, above), 0)
     return gaps
 
