@@ -14,7 +14,7 @@ REGISTRY = Registry.with_files()
 
 # Some values of these suites still lack their solutions.
 PENDING = {
-    *("belien", "hanset", "ihtp-checks", "ihtp-wards", "lamiri-days", "lamiri-rooms"),
+    *("belien", "hanset", "lamiri-days", "lamiri-rooms"),
     *("pulido", "pulido-mean", "sequencing-large", "timetabling-large"),
 }
 
