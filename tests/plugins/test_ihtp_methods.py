@@ -120,3 +120,8 @@ def test_a_mandatory_patient_without_a_possible_day_is_infeasible(method):
     data["patients"][0] |= {"mandatory": True, "surgery_due_day": 6, "surgery_duration": 999}
     run = call_method(Instance(**data), method)
     assert (run.objective, run.bound) == (None, math.inf)
+
+
+def test_two_patients_leave_the_room_of_an_occupant_of_the_other_gender():
+    """There is no other room, and neither clears this one by leaving alone."""
+    assert call_method(tiny_ward(76), "anneal", 1).objective == 601

@@ -12,6 +12,9 @@ from theatrebench_methods.lanes import Lanes, Singles, load, maximum, padded, wh
 Counts = NDArray[np.int32]
 
 ENTER, LEAVE = constant(1), constant(-1)
+# Everyone in a mixed room counts a little. If the rarer gender is an occupant, who cannot move, the
+# others would otherwise gain nothing by leaving one at a time.
+_IN_MIXED_ROOM = 1 / 128
 
 
 class Ward(NamedTuple):
@@ -57,9 +60,10 @@ def discharge_day(hospital: Hospital, person: int, first: int) -> int:
 
 
 @inlined
-def crowding(beds: int, alike: int, others: int) -> int:
+def crowding(beds: int, alike: int, others: int) -> float:
     """The people without a bed, and those of the rarer gender."""
-    return max(0, alike + others - beds) + min(alike, others)
+    present, rarer = alike + others, min(alike, others)
+    return max(0, present - beds) + rarer + _IN_MIXED_ROOM * (present * (rarer > 0))
 
 
 @inlined
