@@ -12,21 +12,12 @@ from theatrebench_instances import _best_known, _downloads, fetch
 
 REGISTRY = Registry.with_files()
 
-# Some values of these suites still lack their solutions.
-PENDING = {
-    *("belien", "hanset", "lamiri-days", "lamiri-rooms"),
-    *("pulido", "pulido-mean", "sequencing-large", "timetabling-large"),
-}
-
 
 @pytest.mark.parametrize("name", REGISTRY.suites)
 def test_every_value_of_ours_has_its_solution(name):
     suite = REGISTRY.suites[name].spec
     ours = {instance for instance, row in suite.best_known().items() if _best_known.is_ours(row)}
-    missing = ours - suite.best_solutions().keys()
-    if missing and name in PENDING:
-        pytest.xfail(f"{len(missing)} values have no solution yet")
-    assert missing == set()
+    assert ours - suite.best_solutions().keys() == set()
 
 
 @pytest.mark.parametrize("name", REGISTRY.suites)

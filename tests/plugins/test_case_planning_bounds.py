@@ -148,6 +148,14 @@ def test_alike_blocks_are_set_apart_when_every_count_is_whole():
     assert (run.objective, run.bound) == pytest.approx((optimum, optimum), rel=1e-4)
 
 
+def test_an_instance_too_large_for_a_tree_gets_a_plan_and_the_roots_bound(monkeypatch):
+    monkeypatch.setattr(branch_and_price, "MOST_ROWS", 0)
+    instance = theatrebench.load_instance("lamiri-rooms/rooms-03-100-5")
+    run = call_method(instance, "branch-and-price", 0.5)
+    assert "nodes" not in run.notes
+    assert run.bound == run.notes["column_bound"] < run.objective
+
+
 def test_branching_closes_a_week_that_column_generation_leaves_open():
     instance = theatrebench.load_instance("lamiri-rooms/rooms-03-100-5")
     run = call_method(instance, "branch-and-price", 100)
