@@ -8,7 +8,7 @@ PLUGINS = ["--plugin", "problem.py", "--plugin", "methods.py"]
 FILES = PLUGINS[1::2]
 
 
-def write_problem(lowest=0, cost="number", options="", bonus=0, known=None):
+def write_problem(lowest=0, cost="number", options="", bonus=0, known=None, extra="[]"):
     """Numbers below `lowest` are infeasible. The evaluator's rules are in a helper."""
     write("rules.py", f"LOWEST = {lowest}\ndef cost(number): return {cost}\n")
     write(
@@ -20,6 +20,9 @@ def write_problem(lowest=0, cost="number", options="", bonus=0, known=None):
         class Instance(InstanceModel):
             numbers: list[int]
             bonus: int = {bonus}
+
+            def extra(self):
+                return {extra}
 
         class Solution(Model):
             number: int

@@ -170,11 +170,13 @@ def fill_database(
 ):
     """Store made-up runs: {method: {instance: an objective, an Outcome's fields, or a list}}."""
     from theatrebench._input.json_text import digest_of
+    from theatrebench._plugins.registry import Registry
     from theatrebench._runs.grid import Grid
     from theatrebench._runs.instances import Member
     from theatrebench._runs.task import Evaluator, Limits, Outcome, Task, Variant
     from theatrebench._runs.tolerances import status_of
     from theatrebench._store.connection import writing
+    from theatrebench._store.experiments import Experiments
     from theatrebench._store.writer import Writer
 
     limits, source = Limits(time_limit, 4096, 1), {"name": "made-up"}
@@ -187,7 +189,7 @@ def fill_database(
                 Member("made-up", suite, name, digest_of(name), (tags or {}).get(name, {}), "{}")
                 for name in by_instance
             ]
-            writer.add_experiment("", "", [Grid(members, [variant], 1, limits)], [])
+            Experiments(db, Registry(())).add("", "", [Grid(members, [variant], 1, limits)], [])
             for member, runs in zip(members, by_instance.values(), strict=True):
                 for seed, run in enumerate(runs if isinstance(runs, list) else [runs]):
                     given = run if isinstance(run, dict) else {"objective": run}

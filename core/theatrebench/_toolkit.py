@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
     from theatrebench._store.records import records
     from theatrebench._store.standing import Standing
-    from theatrebench._store.versions import is_named, newest
+    from theatrebench._store.versions import is_named, may_differ, newest
     from theatrebench._store.writer import put
     from theatrebench._twins.solutions import best_runs, solution_of
     from theatrebench._twins.today import today
@@ -71,6 +71,7 @@ __all__ = [
     "label_of",
     "lazy_attributes",
     "listed",
+    "may_differ",
     "newest",
     "options",
     "parse_megabytes",
@@ -104,6 +105,7 @@ __all__ = [
 ]
 
 _LAZY = {
+    "may_differ": "_store.versions",
     "figures": "_input",
     "validate": "_input.validation",
     "UNENFORCED": "_runner.shared.machine",

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import theatrebench
-from pick import PLUGINS, picks, table, write_instances, write_methods, write_problem
+from pick import FILES, PLUGINS, picks, table, write_instances, write_methods, write_problem
 from support import cli, cli_json, write
 from theatrebench._plugins.registry import Registry
 from theatrebench._runs.evaluators import AS_FIRST_RELEASED, evaluator_id
@@ -52,9 +52,16 @@ def test_a_data_file_is_a_version_but_another_parameters_file_is_not():
         write(f"{k}.txt", k)
         cli(*RUN, "-m", f"mine:k={k}")
     assert list(table()) == ["mine:k=1", "mine:k=2"]
+    # A merge cannot tell, so it keeps the row and names the versions.
+    write("3.txt", "3")
+    cli(*RUN, "-m", "mine:k=3", "--db", "other.db")
+    cli("merge", "other.db", *PLUGINS)
+    assert sorted(re.sub("@.{6}", "@", label) for label in table()) == [
+        f"mine@:k={k}" for k in "123"
+    ]
     write("1.txt", "edited")
     cli(*RUN, "-m", "mine:k=2")
-    assert list(table()) == ["mine:k=2"]
+    assert list(table()) == ["mine:k=2", "mine:k=3"]
 
 
 def test_a_new_rule_outdates_only_the_verdicts_that_it_changes():
@@ -74,6 +81,7 @@ def test_a_new_rule_outdates_only_the_verdicts_that_it_changes():
     assert "0 to run" in cli(*RUN, "-m", "right").stderr
     # The database now knows, even for a reader without the plugin.
     assert table("--column", "lowest", key="lowest") == {"right": 3}
+    assert "Passed over as outdated: 1 run" in cli("verify", *PLUGINS).stdout
     assert "No table is left" in cli("report", "-m", "loose").stdout
     assert "1 already in results.db, 2 to run" in cli(*RUN).stderr
     assert table(key="feasible") == {"every": 1, "right": 1, "loose": 0}
@@ -95,7 +103,9 @@ def test_a_kept_run_has_the_curve_and_the_rejections_of_the_new_evaluator():
 
 
 @pytest.mark.parametrize(
-    "edit", [{"cost": "number + 1"}, {"bonus": 5}, {"options": "maximise=True"}], ids=str
+    "edit",
+    [{"cost": "number + 1"}, {"bonus": 5}, {"extra": "[1]"}, {"options": "maximise=True"}],
+    ids=str,
 )
 def test_another_objective_default_or_direction_repeats_the_run(edit):
     write_methods(mine=picks(0))
@@ -146,6 +156,8 @@ def test_a_false_proof_against_a_best_known_value_is_refuted_everywhere():
         records += cli_json("export", *flags)
         records += [cli_json("show", records[0]["id"], "--json", *flags)]
         assert table(*flags, key="refuted") == {"liar": 1}
+    cli("merge", "results.db", "--db", "merged.db", *PLUGINS)
+    records += cli_json("export", "--db", "merged.db")
     records += theatrebench.results().to_dict("records")
     assert {(record["status"], record["refuted"]) for record in records} == {("feasible", True)}
 
@@ -164,3 +176,44 @@ def test_verify_does_not_call_wrong_what_it_could_not_check():
 def test_evaluators_that_stand_in_for_the_first_releases(problem):
     """If an edit may change a verdict, drop the problem from the table. If not, update its id."""
     assert AS_FIRST_RELEASED[problem] == evaluator_id(Registry.with_files(), problem)
+
+
+def test_a_slip_in_the_evaluator_costs_no_run():
+    write_methods(mine=picks(0))
+    cli(*RUN)
+    write_problem(cost="numbr")
+    assert "the evaluator of pick fails: NameError" in cli(*RUN, status=1).stderr
+    assert theatrebench.forget(superseded=True, plugins=FILES) == []
+    write_problem()
+    assert "0 to run" in cli(*RUN).stderr
+
+
+def test_a_run_that_calls_another_is_repeated_under_a_new_evaluator():
+    write_methods(
+        every="[run.submit({'number': n}) for n in numbers]", outer="return run.call('every')"
+    )
+    write_problem(lowest=3)
+    cli(*RUN, "-m", "outer")
+    write_problem()
+    cli(*RUN, "-m", "outer")
+    assert table("--column", "objective", key="objective") == {"outer": 2}
+
+
+def test_another_file_replaces_nothing():
+    write_methods(mine=picks(0))
+    cli(*RUN)
+    for numbers in ([2, 4, 8], [5]):
+        write_instances(copy=numbers)
+        cli("run", *PLUGINS, "-i", "weeks/copy.json")
+    write_instances("test/weeks", a=[6])
+    cli("run", *PLUGINS, "-i", "test/weeks")
+    rows = cli_json("report", "--per-instance", "--format", "json")
+    assert sorted(row["objective"] for row in rows) == [2, 5, 6]
+
+
+def test_a_bare_label_stands_for_todays_defaults():
+    write_methods(mine=picks(0))
+    cli(*RUN)
+    write("methods.py", Path("methods.py").read_text().replace('"k": 1', '"k": 2'))
+    cli(*RUN, "--time-limit", 5)
+    assert list(table()) == ["mine", "mine:k=1"]

@@ -147,3 +147,12 @@ def test_a_bound_file_is_read_and_solve_and_test_plugin_reach_the_command():
     assert "rejected" in cli("test-plugin", *flags, status=1).stdout
     declare('echo much > "$2"', ["{solution}", "{bound}"])
     assert "{bound}: should be one number, not 'much" in outcome()["message"]
+
+
+def test_a_command_may_write_into_a_folder_that_it_is_given_but_not_change_its_program():
+    write("study/work/A.class", "")
+    declare("date +%N > work/model.lp", ["work", "{solution}"])
+    assert "list them in `outputs`" in cli("run", "study/e.toml", "--seeds", 3).stderr
+    assert len(cli_json("export")) == 3
+    declare("date +%N > work/A.class", ["work", "{solution}"])
+    assert "A.class has changed" in cli("run", "study/e.toml", "--seeds", 3, status=1).stderr

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import random
 import runpy
 import subprocess
 import sys
@@ -139,23 +140,24 @@ def test_solve_keeps_its_processes_and_notices_every_edit():
     write_problem()
     write_instances(a=[2, 4])
 
-    def solved(place):
-        write_methods(
-            "versions=lambda p: {'data': open('data').read()}",
-            mine=f"import os; run.note(server=os.getppid()); {picks(place)}",
-        )
+    def solved(place=None):
+        if place is not None:
+            write_methods(
+                "versions=lambda p: {'data': open('data').read()}",
+                mine=f"import os; run.note(server=os.getppid()); {picks(place)}",
+            )
         record = theatrebench.solve("weeks/a.json", "mine", plugins=FILES)
         return record["objective"], record["notes"]["server"]
 
     write("data", "1")
     first = solved(0)
-    assert solved(0) == first
+    assert solved() == first
     assert solved(1)[0] == 4
     write_problem(cost="number * 3")
-    objective, server = solved(1)
+    objective, server = solved()
     write("data", "2")
     assert objective == 12
-    assert solved(1)[1] != server
+    assert solved()[1] != server
 
 
 def test_a_killed_caller_leaves_no_warm_process():
@@ -308,3 +310,53 @@ def test_threads_may_solve_at_once(capsys):
         assert list(pool.map(solved, range(12))) == list(range(12))
     print("still standard output")
     assert capsys.readouterr().out == "still standard output\n"
+
+
+def test_generators_that_were_imported_by_name_follow_the_seed():
+    text = """
+from random import choice, random
+from numpy.random import randint
+def mine(instance, run):
+    run.note(drawn=[choice(range(10**9)), random(), int(randint(10**9))])
+"""
+    first, again, other = (theatrebench.solve(TINY, cell(text), seed=seed) for seed in (1, 1, 2))
+    assert first["notes"] == again["notes"]
+    assert not set(first["notes"]["drawn"]) & set(other["notes"]["drawn"])
+    random.random(), np.random.rand()
+    assert theatrebench.solve(TINY, cell(text))["version"] == first["version"]
+
+
+def test_numpys_generator_is_seeded_even_if_it_is_loaded_late():
+    plugin_with("mine.py", "import numpy\nrun.note(drawn=numpy.random.rand())")
+    record = theatrebench.solve(TINY, "mine", plugins=["mine.py"], seed=7)
+    assert record["notes"]["drawn"] == np.random.RandomState(7).rand()
+
+
+def test_a_decorated_method_keeps_its_object_in_its_identity():
+    text = """
+import functools
+class Solver:
+    def __init__(self, k): self.k = k
+    @functools.wraps(lambda self, instance, run: None)
+    def solve(self, instance, run): return self.k
+mine = Solver(1).solve
+"""
+    first, second = (Description([cell(text.replace("(1)", k))], ()) for k in ("(1)", "(2)"))
+    assert first.summary() != second.summary()
+
+
+@pytest.mark.parametrize("debug", [False, True])
+def test_a_later_call_sees_an_edited_module_and_the_data_that_it_reads(debug):
+    write_problem()
+    write_instances(a=[2, 4, 8])
+    write_methods(mine="return {'number': numbers[PLACE]}\nPLACE = int(open('data').read())")
+
+    def objective():
+        return theatrebench.solve("weeks/a.json", "mine", plugins=FILES, debug=debug)["objective"]
+
+    write("data", "0")
+    assert objective() == 2
+    write("data", "1")
+    assert debug or objective() == 4
+    write_methods(mine=picks(2))
+    assert objective() == 8

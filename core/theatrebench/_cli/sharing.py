@@ -72,6 +72,8 @@ def generate(**options: Any) -> None:
 def _conclude(audit: "Audit", summary: str) -> None:
     for fault in audit.faults:
         click.echo(printable(fault))
+    if audit.outdated:
+        click.echo(f"Passed over as outdated: {count_of(audit.outdated, 'run')}.")
     click.echo(summary)
     sys.exit(1 if audit.faults else 0)
 
@@ -103,7 +105,7 @@ def merge(**options: Any) -> None:
     from theatrebench._twins.verify import merge
 
     audit = merge(**options)
-    present = audit.checked - audit.added - len(audit.faults)
+    present = audit.checked + audit.unchecked - audit.added - len(audit.faults)
     _conclude(
         audit,
         f"{count_of(audit.added, 'run')} added, {present:,} already there, "

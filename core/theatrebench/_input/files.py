@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 from pathlib import Path
+from stat import S_ISREG
 
 from theatrebench._input.errors import InputError
 
@@ -99,3 +100,13 @@ def is_database(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(16) == b"SQLite format 3\0"
+
+
+def file_state(path: str | os.PathLike[str]) -> object:
+    """Changes whenever a file does. None for a folder, or for what is not there."""
+    try:
+        stat = os.stat(path)
+    except OSError:
+        return None
+    is_file = S_ISREG(stat.st_mode)
+    return (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size, stat.st_ino) if is_file else None

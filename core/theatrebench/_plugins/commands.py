@@ -32,6 +32,8 @@ class Command:
     arguments: list[str]
     extra_files: list[str]
     outputs: list[str]
+    # The digests, when the grid was planned, of the files that must not change during it.
+    fixed: Mapping[str, str]
     described: Mapping[str, Any]
 
     @classmethod
@@ -39,7 +41,7 @@ class Command:
         declared = json.loads(text)
         folder = Path(declared.pop("folder"))
         arguments, files, outputs = map(declared.pop, ("command", "files", "outputs"))
-        return cls(folder, arguments, files, outputs, declared)
+        return cls(folder, arguments, files, outputs, declared.pop("fixed", {}), declared)
 
     @hookimpl
     def theatrebench_methods(self) -> list[Method]:
@@ -63,11 +65,20 @@ class Command:
 
         return [_PLACEHOLDER.sub(replacement, argument) for argument in self.arguments[1:]]
 
-    def files(self) -> dict[str, Path]:
-        """What its identity covers: the executable, and every file that the declaration names."""
+    def files(self, programs_only: bool = False) -> dict[str, Path]:
+        """What its identity covers: the executable, and every file that the declaration names.
+
+        `programs_only` passes over the rest of an argument's folder, which the command may write.
+        """
         search = Files(self.folder, self.outputs)
-        named = search.in_arguments(self.arguments[1:]) | search.listed(self.extra_files)
-        return {self.arguments[0]: self.executable(), **named}
+        named = search.in_arguments(self.arguments[1:], programs_only)
+        return {self.arguments[0]: self.executable(), **named, **search.listed(self.extra_files)}
+
+    def edited(self) -> str | None:
+        paths = {name: self.folder / name for name in self.fixed} | {
+            self.arguments[0]: self.executable()
+        }
+        return next((n for n, path in paths.items() if digest_of_file(path) != self.fixed[n]), None)
 
     def files_for(self, params: Mapping[str, Any]) -> dict[str, Path]:
         """Those that it names only through its parameters."""
@@ -102,4 +113,5 @@ def command_source(registry: Registry, declared: dict[str, Any], folder: Path) -
             raise InputError(f"{given}: no such file or program")
     if not os.access(command.executable(), os.X_OK):
         raise InputError(f"{command.arguments[0]}: is not executable")
-    return Source(f"command {name}", target, "command")
+    fixed = {"fixed": {n: digest_of_file(p) for n, p in command.files(programs_only=True).items()}}
+    return Source(f"command {name}", json.dumps(json.loads(target) | fixed), "command")

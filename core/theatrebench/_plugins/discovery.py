@@ -16,6 +16,7 @@ from typing import Any
 
 from theatrebench._input.errors import InputError
 from theatrebench._input.json_text import digest_of
+from theatrebench._plugins.reloading import imported
 from theatrebench._plugins.specs import resolve
 
 _added_folders: set[str] = set()
@@ -112,9 +113,7 @@ def load(source: Source, others: Sequence[Plugin] = ()) -> Plugin:
 def _import(source: Source) -> Any:
     if source.kind in _LOADERS:
         return resolve(_LOADERS[source.kind])(source.target)
-    return (
-        resolve(source.target) if ":" in source.target else importlib.import_module(source.target)
-    )
+    return resolve(source.target) if ":" in source.target else imported(source.target)
 
 
 def _load_file(source: Source, others: Sequence[Plugin]) -> Plugin:

@@ -91,6 +91,7 @@ class Parts:
     """A method, then those that it uses, directly or not: each with its own code."""
 
     def __init__(self, registry: Registry, entry: Entry[Method]) -> None:
+        self._registry = registry
         self.all = [(entry, code_of(entry))]
         for user, code in self.all:
             for used in _used_by(registry, user.spec, code):
@@ -102,8 +103,11 @@ class Parts:
     def code(self) -> Code:
         if not self.used:
             return self.own
+        # An evaluator chooses what a call returns, and the submissions that it chose from are gone.
+        problems = {entry.spec.problem for entry, _ in self.used}
         others = sorted(
-            (e.spec.name, c.digest, digest_of(dict(e.spec.params))) for e, c in self.used
+            [(e.spec.name, code.digest, digest_of(dict(e.spec.params))) for e, code in self.used]
+            + [(name, evaluator_code(self._registry.problem(name)).digest, "") for name in problems]
         )
         return Code(
             digest_of([self.own.digest, others]),

@@ -21,8 +21,8 @@ from theatrebench._plugins.discovery import Source, quiet
 from theatrebench._plugins.hooks import hookimpl
 from theatrebench._plugins.libraries import is_released
 from theatrebench._plugins.registry import Registry
-from theatrebench._plugins.specs import Method
-from theatrebench._plugins.values import Description, unwrapped
+from theatrebench._plugins.specs import Method, resolve
+from theatrebench._plugins.values import Description, global_generator, unwrapped
 
 _CACHED: Any = type(lru_cache(len))
 _RENAME = "rename the function, or wrap it as Method(name, problem, function)"
@@ -171,7 +171,9 @@ def _write(method: Method, file: str) -> Description:
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
-        """cloudpickle sends a cached function by name, even if no other process could find it."""
+        if name := global_generator(value):
+            return resolve, (name,)
+        # cloudpickle sends a cached function by name, even if no other process could find it.
         if isinstance(value, _CACHED) and (
             value.__module__ in ("__main__", *cloudpickle.list_registry_pickle_by_value())
             or "<locals>" in value.__qualname__

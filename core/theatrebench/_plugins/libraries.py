@@ -7,6 +7,8 @@ from importlib import metadata
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 
+from theatrebench._plugins.reloading import OUR_PACKAGES
+
 
 def library_version(top: ModuleSpec, parts: Sequence[str]) -> dict[str, str]:
     """The releases that provide an imported name. Empty if its source has to be read."""
@@ -51,7 +53,7 @@ def is_released(module: str) -> bool:
     """Whether an imported module is Python's, ours or a released library's, and not the user's."""
     parts = module.split(".")
     spec = getattr(sys.modules.get(parts[0]), "__spec__", None)
-    ours = parts[0] in ("theatrebench", "theatrebench_methods")
+    ours = parts[0] in OUR_PACKAGES
     return (
         ours or parts[0] in sys.stdlib_module_names or bool(spec and library_version(spec, parts))
     )

@@ -20,6 +20,7 @@ from theatrebench._plugins.discovery import (
     load,
     quiet,
 )
+from theatrebench._plugins.reloading import forget_edited
 from theatrebench._plugins.specs import Experiment, Method, Problem, Suite
 
 T = TypeVar("T")
@@ -50,7 +51,10 @@ class Registry:
     def with_files(cls, files: Paths = ()) -> "Registry":
         if isinstance(files, str | os.PathLike):
             files = [files]
-        return cls([*installed_sources(), *(file_source(os.fspath(file)) for file in files)])
+        sources = [file_source(os.fspath(file)) for file in files]
+        with quiet():
+            forget_edited([source.target for source in sources])
+        return cls([*installed_sources(), *sources])
 
     @classmethod
     def of(cls, sources: Iterable[Mapping[str, Any]]) -> "Registry":

@@ -8,14 +8,15 @@ from functools import lru_cache
 from importlib.util import cache_from_source
 from pathlib import Path
 
+from theatrebench._input.files import file_state
+
 _IMPORTERS = {"import_module", "__import__"}
 _FILE_LOADERS = {"spec_from_file_location", "run_path", "SourceFileLoader"}
 
 
 def digest_of_file(path: Path) -> str:
     try:
-        stat = path.stat()
-        return _digest(path, (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size, stat.st_ino))
+        return _digest(path, file_state(path))
     except OSError:
         return "unreadable"
 

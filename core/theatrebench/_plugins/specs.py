@@ -5,9 +5,10 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from importlib import import_module
 from operator import attrgetter
 from typing import Any, Protocol
+
+from theatrebench._plugins.reloading import imported
 
 _REFERENCE = re.compile(r"[\w.]+:[\w.]+")
 
@@ -17,7 +18,7 @@ def resolve(target: Any) -> Any:
     if not isinstance(target, str):
         return target
     module, _, name = target.partition(":")
-    return attrgetter(name)(import_module(module))
+    return attrgetter(name)(imported(module))
 
 
 def _check_fields(spec: Any, required: Sequence[str], optional: Sequence[str] = ()) -> None:

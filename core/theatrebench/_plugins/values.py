@@ -12,7 +12,7 @@ import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
-from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 # A class's members that are derived from the others, or that say only where it was written.
@@ -23,6 +23,14 @@ _ATOMS = {type(None), bool, int, float, complex, str, bytes, range, type(...)}
 
 def unwrapped(function: Any) -> Any:
     return unwrapped(function.func) if isinstance(function, partial) else inspect.unwrap(function)
+
+
+def global_generator(value: Any) -> str | None:
+    """Its name, if it is a generator that runs seed. `from random import choice` holds one."""
+    for module, name in (("random", "_inst"), ("numpy.random.mtrand", "_rand")):
+        if module in sys.modules and value is getattr(sys.modules[module], name):
+            return f"{module}:{name}"
+    return None
 
 
 class Description:
@@ -75,7 +83,9 @@ class Description:
             yield value.__name__
         elif isinstance(value, CodeType):
             yield from self._code(value)
-        elif name := self._importable(value):
+        elif isinstance(value, MethodType):
+            yield value.__func__, value.__self__
+        elif name := global_generator(value) or self._importable(value):
             yield name
         elif isinstance(value, FunctionType):
             yield from self._function(value)

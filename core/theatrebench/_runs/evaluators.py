@@ -1,17 +1,7 @@
 """Pinning a problem's code, so that each verdict can be tied to the evaluator that gave it."""
 
-import json
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import Any
-
-from pydantic import BaseModel
-
-from theatrebench._input.json_text import to_json
-from theatrebench._input.validation import models_in
 from theatrebench._plugins.fingerprint import evaluator_code
 from theatrebench._plugins.registry import Registry
-from theatrebench._plugins.specs import resolve
 from theatrebench._runs.task import Evaluator
 
 # The first release did not record its evaluators. These versions give its verdicts, so that its
@@ -36,27 +26,4 @@ def pinned(registry: Registry, problem: str) -> Evaluator:
         evaluator_id(registry, problem),
         [vars(entry.plugin.source) for entry in lineage],
         bool(spec.maximise),
-        _defaults(resolve(spec.instance)),
     )
-
-
-def reads_alike(defaults: str, other_defaults: str) -> bool:
-    """An instance is stored without its defaults, so a changed one makes it another instance."""
-    first, second = json.loads(defaults), json.loads(other_defaults)
-    return all(first[name] == second[name] for name in first.keys() & second.keys())
-
-
-@lru_cache(maxsize=32)
-def _defaults(model: type[BaseModel]) -> str:
-    return json.dumps(dict(_each_default(model, "", {model})), sort_keys=True)
-
-
-def _each_default(model: type[BaseModel], path: str, within: set[Any]) -> Iterator[tuple[str, str]]:
-    for name, field in model.model_fields.items():
-        if not field.is_required() and not field.default_factory:
-            try:
-                yield path + name, to_json(field.default)
-            except TypeError:
-                yield path + name, repr(field.default)
-        for inner in set(models_in(field.annotation)) - within:
-            yield from _each_default(inner, f"{path}{name}/{inner.__name__}.", within | {inner})

@@ -35,6 +35,7 @@ class Member:
     digest: str
     tags: Mapping[str, Any]
     content: str
+    file: str = ""
 
 
 @dataclass(frozen=True)
@@ -201,7 +202,8 @@ def _made(registry: Registry, suite: Suite) -> Iterator[Member]:
         raise InputError(f"suite {suite.name} has no instances")
     for number, item in enumerate(items, 1):
         if isinstance(item, str | os.PathLike):
-            yield _file_member(registry, Path(item), suite.name)
+            # A suite has one instance of a name, wherever it keeps its files today.
+            yield replace(_file_member(registry, Path(item), suite.name), file="")
             continue
         data = as_of_suite(registry, suite, item)
         model = parse_instance(registry, data, f"suite {suite.name}, instance {number}")
@@ -216,7 +218,8 @@ def as_of_suite(registry: Registry, suite: Suite, item: Any) -> Any:
 
 
 def _file_member(registry: Registry, file: Path, suite: str) -> Member:
-    return member_of(parse_instance(registry, read_json(file), str(file)), suite, file.stem)
+    member = member_of(parse_instance(registry, read_json(file), str(file)), suite, file.stem)
+    return replace(member, file=os.path.realpath(file))
 
 
 def _folder_suite(registry: Registry, file: Path) -> str:

@@ -25,13 +25,12 @@ class Limits:
 
 @dataclass(frozen=True)
 class Evaluator:
-    """A problem with its code pinned. `defaults` is JSON: those of its instances' fields."""
+    """A problem with its code pinned."""
 
     problem: str
     id: str
     plugins: Sequence[Mapping[str, Any]] = ()
     maximise: bool = False
-    defaults: str = "{}"
 
     @property
     def sign(self) -> int:
@@ -132,6 +131,7 @@ class Outcome:
     bound_trajectory: list[list[float]] = field(default_factory=list)
     solution: str | None = None
     history: str | None = ""
+    meaning: str | None = None
     log: str = ""
     traceback: str = ""
     machine: Mapping[str, Any] = field(default_factory=dict)

@@ -23,6 +23,13 @@ MAX_PACKED_BYTES = 2**15
 _REJECTIONS = re.compile(r"(; )?\d+ of \d+ submissions rejected; the first: .*")
 
 
+_SLIPS = (NameError, AttributeError, ImportError, SyntaxError, TypeError)
+
+
+class BrokenEvaluator(Exception):
+    """It has a slip in it. Runs that were repeated for that would replace good ones."""
+
+
 @dataclass
 class Submission:
     seconds: float
@@ -35,6 +42,7 @@ class Verdicts:
         self._problem, self._instance = problem, instance
         self.sign = sign_of(problem.maximise)
         self.outcome = Outcome()
+        self.slip: Exception | None = None
         self._history: list[Submission] = []
         self._history_bytes = 0
         self._first_rejection = ""
@@ -66,6 +74,7 @@ class Verdicts:
         except InputError as error:
             return None, Evaluation(violations=[str(error)])
         except Exception as error:
+            self.slip = error if isinstance(error, _SLIPS) else self.slip
             return None, Evaluation(violations=[f"the evaluator failed: {describe(error)}"])
 
     def concluded(self) -> Outcome:
@@ -103,6 +112,8 @@ def judge_again(problem: Problem, instance: Any, run: Mapping[str, Any]) -> dict
     unread = run["submissions"] - sum(s.times for s in submissions) if whole else run["rejected"]
     verdicts.outcome.rejected += unread
     now, before = verdicts.concluded(), run["objective"]
+    if verdicts.slip and before is not None and now.objective is None:
+        raise BrokenEvaluator(f"{describe(verdicts.slip)}, on the solution of run {run['id']}")
     if (now.objective is None) != (before is None) or not same(now.objective or 0, before or 0):
         return None
     message = run["message"]

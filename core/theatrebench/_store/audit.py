@@ -30,6 +30,8 @@ class Finding:
     fault: str = ""
     # The fault is ours: it says why the run could not be checked.
     unchecked: bool = False
+    # The database itself says that the verdict no longer stands, so there is no claim to check.
+    outdated: bool = False
 
     def __str__(self) -> str:
         return (
@@ -53,6 +55,9 @@ def audit(db: Database, registry: Registry) -> Iterator[Finding]:
         if run["problem"] not in registry.problems:
             reason = f"cannot be checked without the plugin of the problem {run['problem']!r}"
             yield Finding(run, fault=reason, unchecked=True)
+            continue
+        if run["outdated_by"] == judge(run["problem"]):
+            yield Finding(run, outdated=True)
             continue
         try:
             if run["digest"] not in loaded:

@@ -12,6 +12,7 @@ from theatrebench._input.params import label_of
 from theatrebench._store import queries
 from theatrebench._store.connection import transaction
 from theatrebench._store.records import find_run
+from theatrebench._store.rows import UNJUDGED
 from theatrebench._store.standing import Placed, Standing
 from theatrebench._store.versions import named
 
@@ -77,8 +78,8 @@ def _choose_runs(standing: Standing, filters: Filters, variants: set[str], doome
     current = {p.digest for p in standing.places if p.is_current}
     # A run that another suite shares stays, when all that is asked is to forget a suite.
     elsewhere = {p.digest for p in standing.places if not _admits(filters.suites, p.suite)}
-    sql = "SELECT id, suite, digest, variant, outdated_by IS NOT NULL FROM runs"
-    for run, suite, digest, key, outdated in standing.db.execute(sql):
+    sql = "SELECT id, suite, digest, variant, outdated_by != ? FROM runs"
+    for run, suite, digest, key, outdated in standing.db.execute(sql, [UNJUDGED]):
         variant = standing.variants[key]
         is_old = outdated or variant["superseded"] or digest not in current
         if (

@@ -6,6 +6,8 @@ from theatrebench._runs.task import Outcome, Task
 from theatrebench._runs.tolerances import contradicts, is_starved
 
 OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log")
+# In `outdated_by` of a reader's copy: no evaluator could be asked, so the run may yet be good.
+UNJUDGED = "?"
 STORED_OUTPUTS = (*OUTPUT_FIELDS, "history")
 RECORD_FIELDS = (
     *("id", "problem", "suite", "instance", "method", "params", "seed", "status", "exit"),
@@ -29,7 +31,11 @@ def run_row(task: Task, outcome: Outcome) -> dict[str, Any]:
         "evaluator": task.variant.evaluator.id,
         "seed": task.seed,
         **vars(task.limits),
-        **{k: v for k, v in vars(outcome).items() if k not in (*STORED_OUTPUTS, "machine")},
+        **{
+            k: v
+            for k, v in vars(outcome).items()
+            if k not in (*STORED_OUTPUTS, "machine", "meaning")
+        },
     }
 
 

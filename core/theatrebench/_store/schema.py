@@ -71,7 +71,7 @@ def _version_2(db: Database) -> None:
     """What ties a result to its evaluator, its version and its instance, and how it was served."""
     db.create_table(
         "evaluators",
-        {"id": str, "problem": str, "maximise": int, "defaults": str, "last_used": str},
+        {"id": str, "problem": str, "maximise": int, "meaning": str, "last_used": str},
         pk=("problem", "id"),
     )
     for table, column in (
@@ -81,10 +81,14 @@ def _version_2(db: Database) -> None:
         ("runs", "cpus TEXT"),
         ("outputs", "history TEXT"),
         ("variants", "first_used TEXT"),
+        ("variants", "retired INTEGER NOT NULL DEFAULT 0"),
+        ("suite_instances", "file TEXT"),
+        ("suite_instances", "renamed INTEGER NOT NULL DEFAULT 0"),
         ("suite_instances", "last_used TEXT NOT NULL DEFAULT ''"),
         ("suite_instances", "best_known FLOAT"),
     ):
         db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
+    db.table("suite_instances").create_index(["digest"])
     db.execute("UPDATE variants SET first_used = last_used")
     db.execute(
         """UPDATE variants SET first_used = min(first_used, earliest)

@@ -58,8 +58,11 @@ class Standing:
         rows = [queries.parse_fields(row, ["tags"]) for row in queries.rows(self.db, sql)]
         last: dict[Any, str] = defaultdict(str)
         for row in rows:
-            for key in _keys(row):
-                last[key] = max(last[key], row["last_used"])
+            last[_keys(row)[0]] = max(last[_keys(row)[0]], row["last_used"])
+        for row in rows:
+            by_name, by_content = _keys(row)
+            if row["last_used"] == last[by_name]:
+                last[by_content] = max(last[by_content], row["last_used"])
         places, shown = {}, set()
         # Of copies, the first by name stands for all, as in a folder that is run.
         for index, row in sorted(enumerate(rows), key=lambda pair: pair[1]["instance"]):
@@ -67,7 +70,8 @@ class Standing:
             key = row["problem"], row["suite"], row["instance"], row["digest"]
             place = Placed(*key, row["tags"], self._known(key, row["best_known"]))
             place.replaced = row["last_used"] < last[by_name]
-            place.renamed = row["last_used"] < last[by_content] or by_content in shown
+            is_older_name = row["last_used"] < last[by_content] or by_content in shown
+            place.renamed = bool(row["renamed"]) or is_older_name
             if place.is_current:
                 shown.add(by_content)
             places[index] = place

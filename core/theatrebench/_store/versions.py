@@ -1,7 +1,7 @@
 """Which stored variants of a method are one version of it, and how `-m` names them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from sqlite_utils import Database
@@ -20,7 +20,13 @@ def read_variants(db: Database) -> dict[str, dict[str, Any]]:
     variants = [queries.parse_fields(row, ["params", "defaults", "versions"]) for row in found]
     dates: dict[tuple[str, ...], str] = {}
     current = newest(variants)
+    latest = {
+        (v["problem"], v["method"]): v for v in sorted(variants, key=lambda v: v["last_used"])
+    }
+    defaults = {key: variant["defaults"] for key, variant in latest.items()}
     for variant in variants:
+        # A bare name in a label stands for today's defaults, as it does after `-m`.
+        variant["defaults"] = variant["defaults"] | defaults[variant["problem"], variant["method"]]
         variant["version"] = version_name(variant["code"], variant["versions"], variant["params"])
         key = variant["problem"], variant["method"], variant["version"]
         variant["version_date"] = dates.setdefault(key, variant["first_used"])
@@ -29,31 +35,37 @@ def read_variants(db: Database) -> dict[str, dict[str, Any]]:
 
 
 def newest(variants: Iterable[Variant]) -> set[str]:
-    """The ids of the variants of each method that were asked for last, or agree with those.
+    """The ids of the variants of each method's code that was asked for last.
 
-    What a method depends on may vary with its parameters, as a solver does, so only what two
-    variants both depend on has to agree.
+    Other `versions` alone need not be older ones, since they may go with the parameters, as a
+    data file does. `run` can tell, and has then marked the variant as `retired`.
     """
     by_method = defaultdict(list)
     for variant in sorted(variants, key=lambda v: (v["last_used"], v["id"]), reverse=True):
         by_method[variant["problem"], variant["method"]].append(variant)
-    kept = set()
-    for first, *others in by_method.values():
-        kept.add(first["id"])
-        versions, settings = dict(first["versions"]), {_setting(first)}
-        for variant in others:
-            agrees = variant["last_used"] == first["last_used"] or all(
-                versions.get(name, value) == value for name, value in variant["versions"].items()
-            )
-            alike = (variant["code"], variant["params"].keys()) == (
-                first["code"],
-                first["params"].keys(),
-            )
-            if agrees and alike and _setting(variant) not in settings:
-                kept.add(variant["id"])
-                settings.add(_setting(variant))
-                versions = {**variant["versions"], **versions}
-    return kept
+    kept: dict[tuple[str, ...], str] = {}
+    for key, listed in by_method.items():
+        for variant in listed:
+            if _code(variant) == _code(listed[0]) and variant["retired"] <= listed[0]["retired"]:
+                kept.setdefault((*key, _setting(variant)), variant["id"])
+    return set(kept.values())
+
+
+def may_differ(variants: Sequence[Variant]) -> bool:
+    """Whether variants of a method are not known to be of one version."""
+    if len({_code(variant) for variant in variants}) > 1:
+        return True
+    values = defaultdict(set)
+    for variant in variants:
+        for name, value in variant["versions"].items():
+            values[name].add(value)
+    conflict = any(len(found) > 1 for found in values.values())
+    repeated = len({_setting(v) for v in variants}) < len({v["id"] for v in variants})
+    return repeated or (conflict and len({variant["last_used"] for variant in variants}) > 1)
+
+
+def _code(variant: Variant) -> tuple[str, ...]:
+    return variant["code"], *sorted(variant["params"])
 
 
 def _setting(variant: Variant) -> str:

@@ -9,15 +9,10 @@ from typing import Any
 from sqlite_utils import Database
 
 from theatrebench._input.json_text import digest_of
-from theatrebench._plugins.registry import Registry
-from theatrebench._runs.best_known import BestKnown
-from theatrebench._runs.grid import Grid, todays
-from theatrebench._runs.instances import Member
-from theatrebench._runs.task import Evaluator, Outcome, Task, Variant
+from theatrebench._runs.task import Evaluator, Outcome, Task
 from theatrebench._runs.tolerances import is_starved
 from theatrebench._store.connection import now, transaction
 from theatrebench._store.rows import STORED_OUTPUTS, run_row
-from theatrebench._store.versions import read_variants
 
 _FAILED = "exit IN ('error', 'out_of_memory') OR (objective IS NULL AND status != 'infeasible')"
 
@@ -62,75 +57,22 @@ def cell(value: Any) -> Any:
 
 
 def put_evaluator(db: Database, evaluator: Evaluator, stamp: str) -> None:
-    fields = {name: getattr(evaluator, name) for name in ("id", "problem", "maximise", "defaults")}
-    put(db, "evaluators", fields | {"last_used": stamp}, "REPLACE")
+    db.conn.execute(
+        "INSERT INTO evaluators (problem, id, maximise, last_used) VALUES (?, ?, ?, ?) "
+        "ON CONFLICT DO UPDATE SET last_used = excluded.last_used",
+        [cell(evaluator.problem), evaluator.id, evaluator.maximise, stamp],
+    )
+
+
+def put_meaning(db: Database, evaluator: Evaluator, meaning: str | None) -> None:
+    sql = "UPDATE evaluators SET meaning = ? WHERE problem = ? AND id = ? AND meaning IS NULL"
+    db.conn.execute(sql, [meaning, cell(evaluator.problem), evaluator.id])
 
 
 class Writer:
     def __init__(self, db: Database, retry_before: str | None = None) -> None:
         self._db = db
         self._retry_before = retry_before
-
-    def add_experiment(
-        self,
-        name: str,
-        description: str,
-        grids: Sequence[Grid],
-        tables: list[dict[str, Any]],
-        registry: Registry | None = None,
-    ) -> str:
-        """Store what a grid will refer to, as the newest of its name, and the grid itself.
-
-        Returns the experiment's id.
-        """
-        summaries = [grid.summary() for grid in grids]
-        row = {"name": name, "description": description, "grids": summaries, "tables": tables}
-        experiment = digest_of(row)
-        variants = [variant for grid in grids for variant in grid.variants]
-        siblings = self._still_true(variants, registry) if registry else []
-        best_known = BestKnown(registry or Registry(()))
-        with transaction(self._db):
-            stamp = latest_stamp(self._db)
-            for grid in grids:
-                for member in (*grid.members, *grid.copies):
-                    self._add_member(member, best_known, stamp)
-                put_evaluator(self._db, grid.variants[0].evaluator, stamp)
-            for variant in variants:
-                self._add_variant(variant, stamp)
-            sql = "UPDATE variants SET last_used = ? WHERE id = ?"
-            self._db.conn.executemany(sql, [(stamp, sibling) for sibling in siblings])
-            put(self._db, "experiments", {"id": experiment, "last_used": stamp} | row, "REPLACE")
-        return experiment
-
-    def _still_true(self, variants: Sequence[Variant], registry: Registry) -> list[str]:
-        """The stored variants with other parameters that today's code would give too."""
-        codes = {(v.problem, v.method, v.code, *sorted(v.params)) for v in variants}
-        planned = {variant.id for variant in variants}
-        stored = [
-            row
-            for row in read_variants(self._db).values()
-            if (row["problem"], row["method"], row["code"], *sorted(row["params"])) in codes
-        ]
-        return todays(registry, [row for row in stored if row["id"] not in planned])
-
-    def _add_variant(self, variant: Variant, stamp: str) -> None:
-        fields = "id problem method params defaults code versions description reference"
-        row = {field: getattr(variant, field) for field in fields.split()}
-        first = self._db.execute("SELECT first_used FROM variants WHERE id = ?", [variant.id])
-        dates = {"first_used": (first.fetchone() or [stamp])[0], "last_used": stamp}
-        put(self._db, "variants", row | dates | {"plugin": variant.plugins[0]["name"]}, "REPLACE")
-
-    def _add_member(self, member: Member, best_known: BestKnown, stamp: str) -> None:
-        key = {"digest": member.digest}
-        put(self._db, "instances", key | {"problem": member.problem, "content": member.content})
-        key |= {"suite": member.suite, "instance": member.name}
-        put(self._db, "suite_instances", key | {"tags": member.tags})
-        known = best_known.find(member.problem, member.suite, member.name, member.digest)
-        self._db.conn.execute(
-            "UPDATE suite_instances SET last_used = ?, best_known = ? "
-            "WHERE (digest, suite, instance) = (?, ?, ?)",
-            [stamp, known.get("objective"), *map(cell, key.values())],
-        )
 
     def add_outcomes(self, ended: Sequence[tuple[Task, Outcome]]) -> None:
         if ended:
@@ -143,6 +85,7 @@ class Writer:
         machine = digest_of(outcome.machine)
         outputs = {field: getattr(outcome, field) for field in STORED_OUTPUTS}
         row = run_row(task, outcome) | {"finished_at": now(), "machine": machine}
+        put_meaning(self._db, task.variant.evaluator, outcome.meaning)
         put(self._db, "machines", {"id": machine, **outcome.machine})
         put(self._db, "runs", row, "REPLACE")
         put(self._db, "outputs", {"id": task.id} | outputs, "REPLACE")

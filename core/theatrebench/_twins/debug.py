@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from theatrebench._plugins.fingerprint import Parts
 from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.reloading import recording
 from theatrebench._runner.child.main import call
 from theatrebench._runner.child.methods import Methods
 from theatrebench._runner.shared.machine import describe_machine
@@ -36,7 +37,7 @@ def carry_out_here(registry: Registry, task: Task) -> Outcome:
         if inbox.last_rejection is not None:
             raise RejectedSubmission(inbox.last_rejection)
 
-    with _generators_kept():
+    with _generators_kept(), recording():
         ending = call(methods, instance, task, send)
     outcome = inbox.outcome()
     outcome.exit, outcome.message = ending["exit"], ending.get("message", outcome.message)

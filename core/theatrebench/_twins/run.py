@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from theatrebench._input.arguments import twin
 from theatrebench._input.display import count_of
 from theatrebench._input.errors import IncompleteGrid, InputError
+from theatrebench._plugins.fingerprint import Parts
 from theatrebench._plugins.registry import Paths
 from theatrebench._plugins.specs import Method
 from theatrebench._runner.caller.claims import Claims
@@ -23,6 +24,7 @@ from theatrebench._runner.caller.rejudging import pending, rejudge
 from theatrebench._runner.shared.channel import require_posix
 from theatrebench._runner.shared.cores import usable_cores, whole_cores
 from theatrebench._store.connection import transaction, writing
+from theatrebench._store.experiments import Experiments
 from theatrebench._store.writer import Writer, is_settled
 from theatrebench._twins.planning import Plan, parse_shard, planning
 from theatrebench._twins.records import frame_of
@@ -94,8 +96,8 @@ def carry_out(planned: Plan, shard: Shard, verbose: bool) -> str:
     with writing(planned.db) as db:
         writer = Writer(db, retry_before)
         tables = [table.model_dump(mode="json", exclude_defaults=True) for table in settings.tables]
-        stored = writer.add_experiment(
-            settings.name, settings.description, planned.grids, tables, planned.registry
+        stored = Experiments(db, planned.registry).add(
+            settings.name, settings.description, planned.grids, tables
         )
         for part in pending(db, planned.registry):
             if part.problem in evaluators:
@@ -128,9 +130,27 @@ def _work_off(
     ):
         dispatcher = Dispatcher(executor, writer, claims, is_done, advance)
         dispatcher.run(backlog)
+    _warn_of_outputs(planned)
     if dispatcher.not_run:
         lines = (f"{count_of(n, 'run')} not done: {why}" for why, n in dispatcher.not_run.items())
         raise IncompleteGrid("\n".join(lines))
+
+
+def _warn_of_outputs(planned: Plan) -> None:
+    for variant in (variant for grid in planned.grids for variant in grid.variants):
+        if variant.plugins[0]["kind"] == "command":
+            parts = Parts(
+                planned.registry, planned.registry.methods[variant.problem, variant.method]
+            )
+            if (parts.code.digest, parts.versions(variant.params)) != (
+                variant.code,
+                variant.versions,
+            ):
+                _log.warning(
+                    "the files that %s names changed while it ran, so its runs will be repeated; "
+                    "if it writes them itself, list them in `outputs`",
+                    variant.method,
+                )
 
 
 def _executor(planned: Plan) -> Executor:

@@ -19,10 +19,12 @@ from theatrebench._runs.task import variant_id
 from theatrebench._store import queries
 from theatrebench._store.audit import Finding, audit
 from theatrebench._store.connection import DEFAULT_PATH, reading, snapshot, transaction, writing
+from theatrebench._store.standing import Standing
 from theatrebench._store.versions import read_variants
 from theatrebench._store.writer import put
 
 _BATCH = 200
+_NOT_CARRIED = ("best_known", "file", "renamed")
 _IDENTITY = itemgetter("problem", "method", "params", "code", "versions")
 # The tables whose dates say what is newest, with their keys.
 _DATED = {
@@ -30,6 +32,11 @@ _DATED = {
     "suite_instances": ["suite", "instance", "digest"],
     "evaluators": ["problem", "id"],
     "experiments": ["id"],
+}
+_ALSO_MERGED = {
+    "variants": ", first_used = min(first_used, :first_used), "
+    "retired = iif(:last_used > last_used, :retired, retired)",
+    "evaluators": ", meaning = coalesce(meaning, :meaning)",
 }
 
 _log = logging.getLogger("theatrebench")
@@ -40,12 +47,14 @@ class Audit:
     """How many runs were `checked`, `added` by a merge, and what is wrong with each faulty one.
 
     `unchecked` counts those of the `faults` that say only that a problem's plugin is missing.
+    `outdated` counts the runs that are passed over, because they claim nothing any more.
     """
 
     checked: int = 0
     added: int = 0
     faults: list[str] = field(default_factory=list)
     unchecked: int = 0
+    outdated: int = 0
 
 
 @twin
@@ -54,9 +63,7 @@ def verify(db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Paths = ()) ->
     result = Audit()
     with snapshot(db) as opened:
         for finding in audit(opened, Registry.with_files(plugins)):
-            result.checked += not finding.unchecked
-            result.unchecked += finding.unchecked
-            result.faults += [str(finding)] if finding.fault else []
+            _count(result, finding)
     return result
 
 
@@ -78,7 +85,29 @@ def merge(
             with snapshot(file) as source:
                 _merge_one(source, target, registry, result, os.fspath(file))
         _rejudge(target, registry)
+        _remember_best_known(target, registry)
     return result
+
+
+def _count(result: Audit, finding: Finding, origin: str = "") -> None:
+    result.checked += not (finding.unchecked or finding.outdated)
+    result.unchecked += finding.unchecked
+    result.outdated += finding.outdated
+    if finding.fault:
+        result.faults.append(f"{origin}{finding}")
+
+
+def _remember_best_known(db: Database, registry: Registry) -> None:
+    """From the suites' plugins, and never from a stranger's file."""
+    known = [
+        (place.known.get("objective"), place.suite, place.name, place.digest)
+        for place in Standing(db, registry).places
+    ]
+    with transaction(db):
+        sql = (
+            "UPDATE suite_instances SET best_known = ? WHERE (suite, instance, digest) = (?, ?, ?)"
+        )
+        db.conn.executemany(sql, known)
 
 
 def _rejudge(db: Database, registry: Registry) -> None:
@@ -105,11 +134,8 @@ def _merge_one(
         sound.clear()
 
     for finding in audit(source, registry):
-        result.checked += 1
-        result.unchecked += finding.unchecked
-        if finding.fault:
-            result.faults.append(f"{name}: {finding}")
-        else:
+        _count(result, finding, f"{name}: ")
+        if not finding.fault and not finding.outdated:
             sound.append(finding)
         if len(sound) == _BATCH:
             store()
@@ -139,12 +165,11 @@ def _copy(source: Database, target: Database, table: str, condition: str, *value
     for row in queries.rows(
         source, f"SELECT {columns} FROM {table} WHERE {condition} ORDER BY rowid", values
     ):
-        # A best-known value is taken from a suite's plugin, never from a stranger's file.
-        put(target, table, row | {"best_known": None} if "best_known" in row else row, conflict)
+        put(target, table, {k: v for k, v in row.items() if k not in _NOT_CARRIED}, conflict)
         if table in _DATED:
             key = " AND ".join(f"{column} = :{column}" for column in _DATED[table])
-            first = ", first_used = min(first_used, :first_used)" * ("first_used" in row)
-            sql = f"UPDATE {table} SET last_used = max(last_used, :last_used){first} WHERE {key}"
+            changes = "last_used = max(last_used, :last_used)" + _ALSO_MERGED.get(table, "")
+            sql = f"UPDATE {table} SET {changes} WHERE {key}"
             target.conn.execute(sql, row)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from theatrebench._toolkit import is_named, label_of, newest
+from theatrebench._toolkit import is_named, label_of, may_differ
 from theatrebench_leaderboard._selecting.comparison import Entrant
 
 
@@ -22,8 +22,8 @@ def labelled(entrants: list[Entrant]) -> list[Entrant]:
     """Each label spells out whatever sets its entrant apart."""
     budgets = [entrant.budget.parts() for entrant in entrants if entrant.budget]
     differing = [len(set(values)) > 1 for values in zip(*budgets, strict=True)]
-    current = newest({entrant.variant["id"]: entrant.variant for entrant in entrants}.values())
-    mixed = {entrant.method for entrant in entrants if entrant.variant["id"] not in current}
+    methods = {entrant.method for entrant in entrants}
+    mixed = {m for m in methods if may_differ([e.variant for e in entrants if e.method == m])}
     values: dict[tuple[str, str], set[str]] = defaultdict(set)
     for entrant in entrants:
         for name, value in entrant.variant["params"].items():

@@ -15,11 +15,13 @@ from sqlite_utils import Database
 from theatrebench._input.errors import IncompleteGrid
 from theatrebench._plugins.registry import Registry
 from theatrebench._runner.shared.link import SupervisorLink
-from theatrebench._runs.evaluators import AS_FIRST_RELEASED, evaluator_id, reads_alike
+from theatrebench._runs.evaluators import AS_FIRST_RELEASED, evaluator_id
+from theatrebench._runs.meaning import mean_the_same
 from theatrebench._runs.task import Evaluator, NotRun
 from theatrebench._store import queries
 from theatrebench._store.connection import transaction
-from theatrebench._store.writer import cell, latest_stamp, put_evaluator
+from theatrebench._store.rows import UNJUDGED
+from theatrebench._store.writer import cell, latest_stamp, put_evaluator, put_meaning
 
 _BATCH = 500
 
@@ -57,23 +59,27 @@ def pending(db: Database, registry: Registry) -> list[Pending]:
 
 def rejudge(db: Database, part: Pending, evaluator: Evaluator) -> None:
     """Each run ends up either tied to this evaluator, or outdated by it."""
-    _log.info("the evaluator of %s has changed; checking the stored solutions", part.problem)
-    earlier = queries.rows(db, "SELECT * FROM evaluators WHERE problem = ?", [part.problem])
-    sides = {row["id"]: (row["maximise"], row["defaults"]) for row in earlier}
-    other_problem = {
-        judge
-        for judge, (maximise, defaults) in {"": (False, "{}"), **sides}.items()
-        if maximise != evaluator.maximise or not reads_alike(defaults, evaluator.defaults)
-    }
-    with transaction(db):
-        put_evaluator(db, evaluator, latest_stamp(db))
+    sql = "SELECT id, maximise, meaning FROM evaluators WHERE problem = ?"
+    earlier = {"": (False, None)} | {key: rest for key, *rest in db.execute(sql, [part.problem])}
+    judges = db.execute(f"SELECT DISTINCT evaluator FROM runs WHERE {part.condition}", part.values)
+    cause = (
+        "come from an earlier release" if judges.fetchall() == [("",)] else "had another evaluator"
+    )
+    _log.info("checking the stored runs of %s, which %s", part.problem, cause)
     with closing(SupervisorLink()) as supervisor:
         for content, runs in _batches(db, part):
-            verdicts = supervisor.judge_again(evaluator, content, runs)
-            if isinstance(verdicts, NotRun):
-                raise IncompleteGrid(verdicts.reason)
+            answer = supervisor.judge_again(evaluator, content, runs)
+            if isinstance(answer, NotRun):
+                raise IncompleteGrid(answer.reason)
+            other_problem = {
+                judge
+                for judge, (maximise, meaning) in earlier.items()
+                if maximise != evaluator.maximise or not mean_the_same(meaning, answer["meaning"])
+            }
             with transaction(db):
-                for run, fields in zip(runs, verdicts, strict=True):
+                put_evaluator(db, evaluator, latest_stamp(db))
+                put_meaning(db, evaluator, answer["meaning"])
+                for run, fields in zip(runs, answer["verdicts"], strict=True):
                     _update(
                         db, run, None if run["evaluator"] in other_problem else fields, evaluator
                     )
@@ -81,9 +87,7 @@ def rejudge(db: Database, part: Pending, evaluator: Evaluator) -> None:
 
 def withdraw(db: Database, part: Pending) -> None:
     """For a reader's copy, where there is no evaluator to ask."""
-    db.execute(
-        f"UPDATE runs SET outdated_by = ? WHERE {part.condition}", [part.seen[0], *part.values]
-    )
+    db.execute(f"UPDATE runs SET outdated_by = ? WHERE {part.condition}", [UNJUDGED, *part.values])
 
 
 def _batches(db: Database, part: Pending) -> Iterator[tuple[str, list[dict[str, Any]]]]:

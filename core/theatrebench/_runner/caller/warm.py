@@ -30,7 +30,10 @@ class _Warm:
                 base_path(),
                 cpu_numbers(),
             ),
-            ("evaluator", variant.problem): variant.evaluator.id,
+            (variant.problem,): (variant.evaluator.id, variant.evaluator.plugins),
+            (variant.problem, variant.method): [
+                p for p in variant.plugins if p["kind"] != "function"
+            ],
             **{(variant.problem, variant.method, name): v for name, v in variant.versions.items()},
         }
         return all(self._facts.setdefault(key, value) == value for key, value in facts.items())

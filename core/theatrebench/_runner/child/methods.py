@@ -1,7 +1,9 @@
 """The methods at hand in a run's process: the one that is measured, and those that it calls."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +47,9 @@ class Methods:
             solve = resolve(method.solve)
             if method.warm_up:
                 resolve(method.warm_up)()
+        if "numpy" in sys.modules or "numpy" in code.libraries:
+            # NumPy loads its generator on first use, which would be after the run has seeded it.
+            import_module("numpy.random")
         ready = Ready(method, problem, solve, entry.inherited)
         self._ready[method.problem, method.name] = ready
         return ready

@@ -17,6 +17,7 @@ from theatrebench._runner.child.methods import Methods
 from theatrebench._runner.server.pinned import Differs, PinnedMethod
 from theatrebench._runner.shared import processes
 from theatrebench._runner.shared.channel import Channel, Closed, readable
+from theatrebench._runner.shared.opened import Opened
 from theatrebench._runs.instances import instance_model
 from theatrebench._runs.task import Task
 
@@ -39,6 +40,7 @@ class _Server:
         self._channel = channel
         self._method: PinnedMethod | None = None
         self._methods: Methods
+        self._opened = Opened()
         self._spare: tuple[int, Channel] | None = None
         self._child_ended, wake_up = os.pipe()
         os.set_blocking(wake_up, False)
@@ -49,7 +51,7 @@ class _Server:
             order = self._channel.receive()
             task = Task.from_message(order)
             try:
-                self._prepare(task, Path(order["scratch"]).parent)
+                self._prepare(task, order)
             except Differs as reason:
                 self._channel.send({"differs": str(reason)})
                 raise Closed from None
@@ -69,11 +71,14 @@ class _Server:
             if usage["cpu_seconds"] < _SHORT_RUN_SECONDS and _is_small(task):
                 self._fork_spare()
 
-    def _prepare(self, task: Task, scratch: Path) -> None:
+    def _prepare(self, task: Task, order: dict[str, Any]) -> None:
         if self._method is None:
-            self._method = PinnedMethod(task.variant, scratch)
+            with self._opened.recording(order["lingers"]):
+                self._method = PinnedMethod(task.variant, Path(order["scratch"]).parent)
             self._methods = self._method.methods
             self._settle()
+        if changed := self._opened.changed():
+            raise Differs(f"read {changed} before it changed")
         self._method.verify(task.variant)
         if not (self._spare and _is_small(task)):
             self._instance_of(task)

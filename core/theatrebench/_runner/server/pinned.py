@@ -33,13 +33,13 @@ class PinnedMethod:
         self._code = self._code.without_imported()
 
     def verify(self, variant: Variant) -> None:
-        edited = self._code.edited()
-        if edited or self._code.digest != variant.code:
+        plugin = self._parts.all[0][0].plugin
+        is_command = plugin.source.kind == "command"
+        edited = plugin.module.edited() if is_command else self._code.edited()
+        if edited or not (is_command or self._code.digest == variant.code):
             cause = f" ({edited} has changed)" if edited else ""
-            if variant.plugins[0]["kind"] == "command":
-                cause += "; if the command writes beside its own files, list that in `outputs`"
             raise Differs(f"has other code than the grid was planned with{cause}")
-        if variant.id in self._verified:
+        if is_command or variant.id in self._verified:
             return
         here = self._parts.versions(variant.params)
         for name in sorted({*here, *variant.versions}):

@@ -41,15 +41,15 @@ class SupervisorLink:
 
     def judge_again(
         self, evaluator: Evaluator, content: str, runs: list[dict[str, Any]]
-    ) -> list[dict[str, Any] | None] | NotRun:
-        """For each stored run on an instance, its new fields, or None if its verdict falls."""
+    ) -> dict[str, Any] | NotRun:
+        """The instances' `meaning`, and `verdicts`: each run's new fields, or None if it falls."""
         try:
             self._channel.send({"evaluator": vars(evaluator), "content": content, "runs": runs})
             answer = self._channel.receive()
         except Closed:
             self.alive = False
             return NotRun(f"the evaluator of {evaluator.problem} crashed")
-        return answer if isinstance(answer, list) else NotRun(**answer)
+        return NotRun(**answer) if "reason" in answer else dict(answer)
 
     def hang_up(self) -> None:
         self._channel.close()

@@ -44,6 +44,8 @@ class _Supervisor:
         self._scratch.mkdir()
         self._machine = describe_machine(processes.adopt_orphans())
         self.problems = Problems()
+        # Whether it is kept between calls, during which any file may change.
+        self.lingers = False
         self._pinner = Pinner()
         self._servers: dict[_Key, tuple[subprocess.Popen[bytes], Channel]] = {}
         self._failed_warm_ups: dict[_Key, Outcome] = {}
@@ -63,10 +65,12 @@ class _Supervisor:
             return result
         if is_starved(result.wait_seconds, result.seconds, result.cpu_seconds):
             self._pinner.choose_afresh()
-        return replace(result, machine=self._machine, cpus=cpus)
+        return replace(
+            result, machine=self._machine, cpus=cpus, meaning=self.problems.meaning(variant.problem)
+        )
 
     def _run(self, task: Task, key: _Key, cpus: list[int] | None) -> Outcome | NotRun:
-        problem = self.problems.find(task.variant.evaluator)
+        problem = self.problems.find(task.variant.evaluator, self.lingers)
         if isinstance(problem, NotRun):
             return problem
         try:
@@ -76,7 +80,8 @@ class _Supervisor:
         process, server = self._servers[key]
         with Pipe() as events, Pipe() as output:
             inbox = Inbox(problem, instance, ordered_at=time.monotonic())
-            order = task.to_message() | {"scratch": str(self._scratch), "cpus": cpus}
+            setting = {"scratch": str(self._scratch), "cpus": cpus, "lingers": self.lingers}
+            order = task.to_message() | setting
             answer = self._order(order, server, events, output)
             if "child" not in answer:
                 self._dismiss(key)
@@ -179,8 +184,9 @@ def _serve(supervisor: _Supervisor, runner: Channel) -> None:
     while readable([runner], linger):
         order = runner.receive()
         if "task" in order:
-            runner.send(vars(supervisor.carry_out(Task.from_message(order["task"]))))
             linger = order["linger"]
+            supervisor.lingers = linger is not None
+            runner.send(vars(supervisor.carry_out(Task.from_message(order["task"]))))
         else:
             runner.send(supervisor.problems.judge_again(order))
 

@@ -7,39 +7,50 @@ from theatrebench._input.errors import InputError, describe
 from theatrebench._plugins.fingerprint import Code, evaluator_code
 from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import Problem, resolve
+from theatrebench._runner.shared.opened import Opened
 from theatrebench._runs.instances import instance_model
+from theatrebench._runs.meaning import meaning_of
 from theatrebench._runs.task import Evaluator, NotRun
-from theatrebench._runs.verdicts import judge_again
+from theatrebench._runs.verdicts import BrokenEvaluator, judge_again
 
 
 class Problems:
     def __init__(self) -> None:
         self._loaded: dict[str, tuple[Problem, Code]] = {}
+        self._meanings: dict[str, str] = {}
+        self._opened = Opened()
 
-    def find(self, evaluator: Evaluator) -> Problem | NotRun:
+    def find(self, evaluator: Evaluator, lingers: bool = False) -> Problem | NotRun:
         name = evaluator.problem
         try:
             if name not in self._loaded:
-                self._loaded[name] = _load(evaluator)
+                with self._opened.recording(lingers):
+                    self._loaded[name] = _load(evaluator)
+                self._meanings[name] = meaning_of(resolve(self._loaded[name][0].instance))
         except Exception as error:
             return NotRun(f"problem {name} cannot be loaded: {describe(error)}", whole_method=True)
         problem, code = self._loaded[name]
-        if code.digest != evaluator.id or code.edited():
+        if code.digest != evaluator.id or code.edited() or self._opened.changed():
             reason = f"problem {name} has other code than the grid was planned with"
             return NotRun(reason, whole_method=True)
         return problem
 
-    def judge_again(self, order: dict[str, Any]) -> list[dict[str, Any] | None] | dict[str, Any]:
-        problem = self.find(Evaluator(**order["evaluator"]))
+    def meaning(self, problem: str) -> str:
+        return self._meanings.get(problem, "{}")
+
+    def judge_again(self, order: dict[str, Any]) -> dict[str, Any]:
+        problem, runs = self.find(Evaluator(**order["evaluator"])), order["runs"]
         if isinstance(problem, NotRun):
             return vars(problem)
-        runs = order["runs"]
         try:
             instance = instance_model(problem, order["content"], runs[0]["instance"])
+            verdicts = [_judged(problem, instance, run) for run in runs]
+        except BrokenEvaluator as error:
+            return vars(NotRun(f"the evaluator of {problem.name} fails: {error}"))
         except ValueError:
             # Today's schema refuses the instance.
-            return [None] * len(runs)
-        return [_judged(problem, instance, run) for run in runs]
+            verdicts = [None] * len(runs)
+        return {"meaning": self.meaning(problem.name), "verdicts": verdicts}
 
 
 def _load(evaluator: Evaluator) -> tuple[Problem, Code]:
