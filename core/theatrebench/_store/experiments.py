@@ -90,9 +90,8 @@ class Experiments:
         for row, suite, name, digest, file in self._db.execute(sql).fetchall():
             if files.get((suite, name), file) != file and (self._folder / file).is_file():
                 with suppress(InputError):
-                    kept += [row] * (
-                        select_one(self._registry, self._folder / file).digest == digest
-                    )
+                    if select_one(self._registry, self._folder / file).digest == digest:
+                        kept.append(row)
         return kept
 
     def _path_of(self, member: Member) -> str:
