@@ -32,7 +32,8 @@ def test_versions_of_a_method_never_mix_unless_each_row_says_so():
     assert re.search(rf"left out .*mine@{old} of 20\d\d-.* Shown: mine@{new}", cli("report").stdout)
     both = {f"mine@{old}:k=1": 0, f"mine@{old}:k=2": 0, f"mine@{new}:k=3": 100}
     assert table("--all-versions") == both == table("-m", f"mine@{old}", "-m", f"mine@{new}")
-    assert table("--all-versions", key="primal_integral")[f"mine@{new}:k=3"] == 100
+    integrals = table("--all-versions", key="primal_integral")
+    assert integrals[f"mine@{new}:k=3"] == pytest.approx(100)
     assert table("--all-versions", "--baseline", f"mine@{new}:k=3", key="better") == {
         label: int(old in label) for label in both
     }

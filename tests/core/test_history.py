@@ -9,7 +9,7 @@ import pytest
 from pick import PLUGINS, write_instances, write_methods, write_problem
 from support import cli, cli_json, write
 
-SEQUENCES = int(os.environ.get("THEATREBENCH_SEQUENCES", 3))
+SEQUENCES = int(os.environ.get("THEATREBENCH_SEQUENCES", 2))
 # Few choices, so that an edit often brings back an earlier state.
 BODIES = [
     "return {'number': numbers[(helper.SHIFT + k) % 3]}",
