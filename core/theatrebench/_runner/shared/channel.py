@@ -28,7 +28,9 @@ _THREAD_VARIABLES = (
 )
 _BOOTSTRAP = (
     "import sys; module, descriptor, *sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
-    "import importlib; importlib.import_module(module).main(int(descriptor))"
+    # Collecting during these imports, and again at exit, would add a third to the start-up.
+    "import gc, importlib; gc.disable(); main = importlib.import_module(module).main; "
+    "gc.freeze(); gc.enable(); main(int(descriptor))"
 )
 
 
