@@ -18,7 +18,7 @@ from theatrebench_methods.ihtp.incumbent import cost_of, solution_of
 from theatrebench_methods.ihtp.penalties import Adaptation
 from theatrebench_methods.ihtp.settings import Neighbourhoods, Settings, settings_without
 from theatrebench_methods.ihtp.stages import booked_state
-from theatrebench_methods.ihtp.state import EVERYTHING, plan_of
+from theatrebench_methods.ihtp.state import AGES, EVERYTHING, plan_of
 from tiny_wards import optimum, tiny_ward
 
 pytestmark = pytest.mark.xdist_group("ihtp")
@@ -58,6 +58,28 @@ def test_incremental_costs_add_up_to_the_evaluators(seed):
 
 def test_they_add_up_with_more_rooms_nurses_and_days_than_fit_in_lanes_or_bits():
     check_incremental_costs(Instance(**ward(1, days=70, rooms=35, surgeons=3, patients=300)), 1)
+
+
+@given(st.integers(0, 10**6))
+@settings(max_examples=15)
+def test_before_there_are_nurses_a_change_of_rooms_costs_its_ages(seed):
+    instance = Instance(**ward(seed, days=6, rooms=4, surgeons=3, patients=25))
+    hospital = hospital_of(instance)
+
+    def age_cost(plan):
+        verdict = evaluate(instance, Solution(**solution_of(instance, hospital, plan)))
+        return verdict.metrics["RoomAgeMix"]
+
+    start = greedy_plan(hospital, Recorder(), 10)
+    state, still = booked_state(hospital, start, AGES), np.zeros(len(instance.surgeons) + 2)
+    moves = np.zeros(6, np.int64)
+    moves[[search.ROOM_SWAP, search.ROOM_CHAIN]] = 200
+    policy = search.Policy(moves, np.ones(3), 30.0, 0.0, 0.0, 0.0, 2, 1e-6)
+    rule = Adaptation(still, still, least_room_penalty=1e6)
+    space = search.workspace_for(hospital, seed)
+    change, _ = search.anneal(hospital, state, space, policy, rule, 5)
+    assert not np.array_equal(state.places, start.places)
+    assert age_cost(plan_of(state)) == pytest.approx(age_cost(start) + change, abs=0.2)
 
 
 def test_the_searches_beat_the_baseline():

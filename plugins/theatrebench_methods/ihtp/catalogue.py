@@ -4,7 +4,7 @@ from theatrebench_methods.catalogue import method, one_of
 
 _method = partial(method, "ihtp")
 
-PARTS = ("forecast", "multipliers", "smoothing", "blocks", "ejections", "milp", "restarts")
+PARTS = ("forecast", "multipliers", "smoothing", "blocks", "ejections", "ages", "milp", "restarts")
 
 METHODS = [
     _method("greedy", "Greedy baseline: mandatory patients first, then nurses", deterministic=True),

@@ -7,7 +7,7 @@ from theatrebench_methods.ihtp.hospital import DAY, ROOM, Hospital
 from theatrebench_methods.ihtp.noise import Noise, draw
 from theatrebench_methods.ihtp.nursing import care_costs
 from theatrebench_methods.ihtp.proposals import ANOTHER, MOST_PATIENTS, Move, add
-from theatrebench_methods.ihtp.state import EVERYTHING, State
+from theatrebench_methods.ihtp.state import AGES, EVERYTHING, State
 from theatrebench_methods.ihtp.ward import (
     ENTER,
     LEAVE,
@@ -32,6 +32,7 @@ def cost_rooms(
         cost = load(state.barred, (person, rooms))
         if state.detail == EVERYTHING:
             cost += care_costs(hospital, state.nursing, person, first, end, rooms)
+        if state.detail >= AGES:
             gaps = age_gaps(state.ward, hospital.age[person], first, end, rooms)
             cost += hospital.age_weight * gaps
         store(table, (row, rooms), cost)

@@ -13,7 +13,7 @@ from theatrebench_methods.ihtp.nursing import survey_rooms, update_prices
 from theatrebench_methods.ihtp.penalties import Adaptation, adapt
 from theatrebench_methods.ihtp.proposals import Move, move_for
 from theatrebench_methods.ihtp.rooming import find_rooms, nursing_forecast, update_room_costs
-from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, State
+from theatrebench_methods.ihtp.state import AGES, DAYS, EVERYTHING, State
 from theatrebench_methods.lanes import Singles, padded
 
 LIST_EXCHANGE, DAY_SWAP, BED_TAKEOVER, ROOM_SWAP, ROOM_CHAIN, THEATRE_EXCHANGE = range(6)
@@ -82,7 +82,7 @@ def _attempt(
 ) -> float:
     """Cost a move, its quickest parts first, and make it if within limit. Returns the change."""
     move, ward, detailed = space.move, state.ward, state.detail == EVERYTHING
-    margin = policy.margin if detailed else 0.0
+    margin = policy.margin
     # Ending a violation can repay any cost that is counted before it.
     screen = np.inf if conflicted else limit + margin
     change, operated, lodged = 0.0, 0, 0
@@ -109,18 +109,21 @@ def _attempt(
             limit + margin - change,
         )
         change += penalties
-    nursed = stays and detailed and change < np.inf
+    aged = stays and state.detail >= AGES and change < np.inf
+    nursed = aged and detailed
     if nursed:
         for step in range(operated):
             change += nursing_forecast(hospital, state, move.patients[step], move.old[step, DAY])
             change -= nursing_forecast(hospital, state, move.patients[step], move.new[step, DAY])
         change += trials.book_nursing(hospital, state.nursing, move, count)
+    if aged:
         change += trials.book_ages(hospital, ward, move, count, move.old, move.new)
     if change <= limit:
         trials.commit(hospital, state, move, count, stays)
         return change
     if nursed:
         trials.undo_nursing(hospital, state.nursing, move, count)
+    if aged:
         trials.book_ages(hospital, ward, move, count, move.new, move.old)
     if stays:
         trials.undo_rooms(hospital, ward, move, count, lodged)
@@ -188,6 +191,7 @@ def anneal(
                 update_prices(hospital, state.nursing, shift, rule.nurse_step)
             staff_empty_rooms(hospital, state.ward, state.nursing, space.noise)
             survey_rooms(state.nursing)
+        if state.detail >= AGES:
             for patient in range(len(hospital.duration)):
                 update_room_costs(hospital, state, patient)
         total += _move_patients(hospital, state, space, policy, conflicts)

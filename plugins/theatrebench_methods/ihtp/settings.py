@@ -91,6 +91,7 @@ class RoomStage(NamedTuple):
     crowding_step: float = 40.0  # in delay: a crowded room raises the multiplier of the day's beds
     ejections: int = 2
     ejection_discount: float = 0.55
+    with_ages: bool = True
 
 
 class FullStage(NamedTuple):
@@ -137,7 +138,7 @@ class Restarts(NamedTuple):
     room_share: float = 0.5
     milp_share: float = 0.45
     start_after_milp: float = 0.6  # in the schedule of days and rooms, if the rooms no longer fit
-    reheat_length: float = 3.5  # over an exploring pass's
+    reheat_length: float = 2.0  # over an exploring pass's
 
 
 class Settings(NamedTuple):
@@ -167,6 +168,7 @@ def settings_without(part: str) -> Settings:
             "full": full._replace(ejections=0),
             "rooms": whole.rooms._replace(ejections=0),
         },
+        "ages": {"rooms": whole.rooms._replace(with_ages=False)},
         "milp": {"restarts": restarts._replace(milp_share=0.0)},
         "restarts": {"restarts": restarts._replace(shortest_pass=math.inf)},
     }

@@ -15,7 +15,15 @@ from theatrebench_methods.ihtp.incumbent import Incumbent
 from theatrebench_methods.ihtp.lists import THEATRES
 from theatrebench_methods.ihtp.schedules import Round, Schedules
 from theatrebench_methods.ihtp.settings import Settings
-from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, ROOMS, State, plan_of, unbooked_state
+from theatrebench_methods.ihtp.state import (
+    AGES,
+    DAYS,
+    EVERYTHING,
+    ROOMS,
+    State,
+    plan_of,
+    unbooked_state,
+)
 from theatrebench_methods.ihtp.theatres import fill_longest_theatres
 from theatrebench_methods.ihtp.trials import book_everyone
 from theatrebench_methods.ihtp.ward import is_crowded
@@ -72,7 +80,12 @@ class Annealer:
         return any(not is_crowded(self.state.ward) for _ in slices)
 
     def choose_days_and_rooms(self, seconds: float, start: float = 0.0) -> None:
-        """A late `start`, as progress through the schedule, keeps more of the days."""
+        """A late `start`, as progress through the schedule, keeps more of the days.
+
+        Ages count from here on, since full rooms leave the last stage little freedom to sort them.
+        """
+        if self._settings.rooms.with_ages:
+            self.adopt(plan_of(self.state), AGES, self.state)
         self.state.lists.penalty[:THEATRES] = 0.0
         for _ in self._anneal(self._schedules.rooms, seconds, start):
             self._forecast_nursing()

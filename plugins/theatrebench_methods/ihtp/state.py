@@ -12,8 +12,8 @@ from theatrebench_methods.ihtp.theatres import Theatres, empty_theatres
 from theatrebench_methods.ihtp.ward import Ward, empty_ward
 from theatrebench_methods.lanes import Singles, padded
 
-# How much of the problem a state keeps up to date.
-DAYS, ROOMS, EVERYTHING = range(3)
+# How much of the problem a state keeps up to date. Each has all that comes before it.
+DAYS, ROOMS, AGES, EVERYTHING = range(4)
 
 
 class State(NamedTuple):
@@ -24,7 +24,7 @@ class State(NamedTuple):
     theatres: Theatres
     nursing: Nursing
     barred: Singles  # [person, room]: infinite where the person may not go, or else 0
-    # What nursing and ages would cost in each room, on the present days. It screens moves.
+    # What ages and nursing would cost in each room, on the present days. It screens moves.
     room_cost: Singles  # [person, room]
 
 

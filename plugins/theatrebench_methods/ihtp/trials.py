@@ -16,7 +16,7 @@ from theatrebench_methods.ihtp.lists import (
 from theatrebench_methods.ihtp.nursing import WORK, Nursing, book_care, introduce
 from theatrebench_methods.ihtp.proposals import ANY, Move
 from theatrebench_methods.ihtp.rooming import count_step, update_room_costs
-from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, State
+from theatrebench_methods.ihtp.state import AGES, DAYS, EVERYTHING, State
 from theatrebench_methods.ihtp.theatres import Theatres, book_theatre, cheapest_theatre
 from theatrebench_methods.ihtp.ward import ENTER, LEAVE, Ward, count_age, discharge_day, register
 from theatrebench_methods.lanes import WIDTH, counting, maximum, minimum, zeros
@@ -150,8 +150,8 @@ def commit(hospital: Hospital, state: State, move: Move, count: int, stays: bool
         register(state.ward, patient, first, end, room, ENTER)
         if state.detail == EVERYTHING:
             introduce(hospital, state.nursing, patient, first, end, room)
-            if first != was:
-                update_room_costs(hospital, state, patient)
+        if state.detail >= AGES and first != was:
+            update_room_costs(hospital, state, patient)
 
 
 @hot
@@ -160,8 +160,9 @@ def book_everyone(hospital: Hospital, state: State) -> None:
         first, room = state.places[person, DAY], state.places[person, ROOM]
         end = discharge_day(hospital, person, first)
         count_step(hospital, state.ward, person, first, room, ENTER)
-        if state.detail == EVERYTHING:
+        if state.detail >= AGES:
             count_age(state.ward, hospital.age[person], first, end, room, ENTER)
+        if state.detail == EVERYTHING:
             book_care(hospital, state.nursing, person, first, end, room, ENTER)
             introduce(hospital, state.nursing, person, first, end, room)
             if person < len(hospital.duration):
