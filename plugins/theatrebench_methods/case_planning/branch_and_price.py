@@ -22,8 +22,7 @@ from theatrebench.problems.case_planning import Instance
 from theatrebench_methods.case_planning import anneal, column_generation
 from theatrebench_methods.case_planning.annealer import Annealer, temperature_scale
 from theatrebench_methods.case_planning.counts import Counts
-from theatrebench_methods.case_planning.feasibility import has_no_plan
-from theatrebench_methods.case_planning.incumbent import Incumbent
+from theatrebench_methods.case_planning.incumbent import Incumbent, incumbent_to_improve
 from theatrebench_methods.case_planning.local_search import completed, descended
 from theatrebench_methods.case_planning.master import master_around
 from theatrebench_methods.case_planning.node import (
@@ -55,14 +54,8 @@ MOST_ROWS = 1000
 
 
 def solve(instance: Instance, run: Run) -> None:
-    if has_no_plan(instance):
-        run.submit_bound(math.inf)
-        return
-    incumbent = Incumbent(instance, run)
-    if instance.cases:
+    if incumbent := incumbent_to_improve(instance, run):
         _Tree(instance, incumbent, run).search()
-    else:
-        incumbent.offer_bound(incumbent.cost)
 
 
 class _Tree:

@@ -13,14 +13,11 @@ We had only the paper's first pages, so these details are ours:
 - A Lagrangian bound is submitted whenever it improves.
 """
 
-import math
-
 import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
-from theatrebench_methods.case_planning.feasibility import has_no_plan
-from theatrebench_methods.case_planning.incumbent import Incumbent
+from theatrebench_methods.case_planning.incumbent import incumbent_to_improve
 from theatrebench_methods.case_planning.local_search import completed, descended
 from theatrebench_methods.case_planning.master import master_around, warm_up_pricing
 from theatrebench_methods.case_planning.patterns import Formulation
@@ -31,14 +28,9 @@ RELAXATION_SHARE = 0.6
 
 
 def solve(instance: Instance, run: Run) -> None:
-    if has_no_plan(instance):
-        run.submit_bound(math.inf)
+    if not (incumbent := incumbent_to_improve(instance, run)):
         return
-    incumbent = Incumbent(instance, run)
     planning = incumbent.planning
-    if not instance.cases:
-        incumbent.offer_bound(incumbent.cost)
-        return
     incumbent.offer(descended(planning, incumbent.plan))
     master = master_around(Formulation(planning), run, incumbent.plan)
     gap = 1e-6 * abs(incumbent.cost)

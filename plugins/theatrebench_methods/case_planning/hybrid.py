@@ -9,7 +9,6 @@
 """
 
 import itertools
-import math
 
 import numpy as np
 
@@ -19,8 +18,7 @@ from theatrebench_methods.backends import milp
 from theatrebench_methods.case_planning import anneal, column_generation
 from theatrebench_methods.case_planning.annealer import Annealer, temperature_scale
 from theatrebench_methods.case_planning.convex_model import ConvexModel, spreading
-from theatrebench_methods.case_planning.feasibility import has_no_plan
-from theatrebench_methods.case_planning.incumbent import PROOF_GAP, Incumbent
+from theatrebench_methods.case_planning.incumbent import PROOF_GAP, Incumbent, incumbent_to_improve
 from theatrebench_methods.case_planning.local_search import descended
 from theatrebench_methods.case_planning.master import master_around
 from theatrebench_methods.case_planning.patterns import Formulation
@@ -34,14 +32,8 @@ MOST_MILP_CHOICES = 8_000
 
 
 def solve(instance: Instance, run: Run) -> None:
-    if has_no_plan(instance):
-        run.submit_bound(math.inf)
-        return
-    incumbent = Incumbent(instance, run)
-    if instance.cases:
+    if incumbent := incumbent_to_improve(instance, run):
         _Hybrid(incumbent, run).search()
-    else:
-        incumbent.offer_bound(incumbent.cost)
 
 
 class _Hybrid:

@@ -6,6 +6,7 @@ import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
+from theatrebench_methods.case_planning.feasibility import has_no_plan
 from theatrebench_methods.case_planning.local_search import completed
 from theatrebench_methods.case_planning.planning import cost_of, planning_of, solution_of
 from theatrebench_methods.compiled import Ints
@@ -45,3 +46,15 @@ class Incumbent:
     @property
     def proved(self) -> bool:
         return self.bound >= self.cutoff
+
+
+def incumbent_to_improve(instance: Instance, run: Run) -> Incumbent | None:
+    """None if there is nothing to search, in which case the bound that says so is handed in."""
+    if has_no_plan(instance):
+        run.submit_bound(math.inf)
+        return None
+    incumbent = Incumbent(instance, run)
+    if instance.cases:
+        return incumbent
+    incumbent.offer_bound(incumbent.cost)
+    return None
