@@ -29,8 +29,9 @@ if TYPE_CHECKING:
     from theatrebench._input import figures
     from theatrebench._input.validation import validate
     from theatrebench._runner.shared.machine import UNENFORCED
+    from theatrebench._runs.best_known import BestKnown, Shipped
     from theatrebench._runs.instances import instance_model, suite_members
-    from theatrebench._runs.shipped import shipped_solutions, shipped_values
+    from theatrebench._runs.shipped import shipped_solutions
     from theatrebench._runs.tolerances import best_of, contradicts, is_starved, same
     from theatrebench._store import queries
     from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
@@ -51,8 +52,10 @@ __all__ = [
     "MAX_BYTES",
     "UNENFORCED",
     "YELLOW",
+    "BestKnown",
     "Paths",
     "Registry",
+    "Shipped",
     "Standing",
     "WrongCall",
     "best_of",
@@ -87,7 +90,6 @@ __all__ = [
     "resolve",
     "same",
     "shipped_solutions",
-    "shipped_values",
     "shortened",
     "solution_of",
     "split_version",
@@ -105,6 +107,8 @@ __all__ = [
 ]
 
 _LAZY = {
+    "BestKnown": "_runs.best_known",
+    "Shipped": "_runs.best_known",
     "may_differ": "_store.versions",
     "figures": "_input",
     "validate": "_input.validation",
@@ -112,7 +116,6 @@ _LAZY = {
     "instance_model": "_runs.instances",
     "suite_members": "_runs.instances",
     "shipped_solutions": "_runs.shipped",
-    "shipped_values": "_runs.shipped",
     "best_of": "_runs.tolerances",
     "contradicts": "_runs.tolerances",
     "is_starved": "_runs.tolerances",

@@ -71,3 +71,14 @@ def test_shipped_and_stored_results_make_one_table():
 def test_a_record_follows_its_instance_into_another_suite():
     fill_database({"mine": {"copy": 9}}, suite="files")
     assert records() == {"copy": ["7", "-", "-", "exact", {"plan": "copied"}]}
+
+
+def test_a_record_does_not_follow_its_content_into_another_problem():
+    write("suite.py", Path("suite.py").read_text().replace('"made-up"', '"other"'))
+    fill_database({"mine": {"copy": 9}}, suite="files")
+    assert records() == {"copy": ["9", "-", "-", "mine", {}]}
+
+
+def test_a_table_says_where_the_bounds_of_runs_without_solutions_are():
+    fill_database({"mine": {"a": 9, "b": {}}, "bounder": {"a": {"bound": 3}, "b": {"bound": 4}}})
+    assert "Some runs of bounder gave only a bound" in cli("report").stdout

@@ -1,19 +1,20 @@
 """The page of records: the best that is known of each instance, shipped or found here."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from theatrebench._toolkit import (
+    BestKnown,
     Registry,
+    Shipped,
     best_of,
     contradicts,
     file_name,
     same,
     shipped_solutions,
-    shipped_values,
 )
 from theatrebench_leaderboard._measures import certified_gap
 from theatrebench_leaderboard._selecting.comparison import (
@@ -35,12 +36,6 @@ class Found(NamedTuple):
     holder: str = ""
     download: str = ""
     is_record: bool = False
-
-
-class _Shipped(NamedTuple):
-    suite: str
-    name: str
-    row: Mapping[str, Any]
 
 
 @dataclass
@@ -85,18 +80,7 @@ class RecordBook:
     def __init__(self, registry: Registry) -> None:
         suites = registry.suites
         self._solutions = cache(lambda suite: shipped_solutions(suites[suite].spec))
-        self._by_suite = {
-            suite: {
-                name: _Shipped(suite, name, row) for name, row in shipped_values(entry.spec).items()
-            }
-            for suite, entry in suites.items()
-        }
-        self._by_digest = {
-            shipped.row["digest"]: shipped
-            for named in self._by_suite.values()
-            for shipped in named.values()
-            if shipped.row.get("digest")
-        }
+        self._best_known = BestKnown(registry)
 
     def suites(self, found: Iterable[Found]) -> Iterator[SuiteRecords]:
         """Each suite of the site, with all that it ships, even for instances that were not run."""
@@ -106,9 +90,11 @@ class RecordBook:
         for anchor, group in groups.items():
             first = group[0].comparison
             table = SuiteRecords(first.problem, first.suite, anchor, first.sign)
-            unseen = dict(self._by_suite.get(table.suite, {}))
+            unseen = {s.name: s for s in self._best_known.in_suite(table.problem, table.suite)}
             for ours in group:
-                shipped = self._shipped_for(table.suite, ours.instance)
+                shipped = self._best_known.locate(
+                    table.problem, table.suite, ours.instance.name, ours.instance.digest
+                )
                 if shipped is not None:
                     unseen.pop(shipped.name, None)
                 self._add(table, ours.instance.name, shipped, ours)
@@ -118,14 +104,8 @@ class RecordBook:
             if table.records:
                 yield table
 
-    def _shipped_for(self, suite: str, instance: Instance) -> _Shipped | None:
-        named = self._by_suite.get(suite, {}).get(instance.name)
-        if named and (instance.digest is None or not named.row.get("digest")):
-            return named
-        return self._by_digest.get(instance.digest)
-
     def _add(
-        self, table: SuiteRecords, name: str, shipped: _Shipped | None, ours: Found | None
+        self, table: SuiteRecords, name: str, shipped: Shipped | None, ours: Found | None
     ) -> None:
         row = shipped.row if shipped else {}
         known = row.get("objective")

@@ -1,5 +1,6 @@
 """What a reader must know about a table's figures, written under it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,6 +26,11 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
         yield f"Methods have from {seeds[0]} to {seeds[-1]} seeds, averaged within each instance."
     if any(row["feasible"] < row["instances"] for row in rows):
         yield "An instance without a solution ranks last, and counts as a gap of at least 100%."
+    if bounders := [entrant.label for entrant in entrants if _gave_only_a_bound(entrant)]:
+        yield (
+            f"Some runs of {', '.join(bounders)} gave only a bound, and so count as failed. "
+            "The leaderboard's page of records has the best bounds."
+        )
     if having("reported"):
         yield "Results marked (reported) are copied from their source, not verified."
     if names := having("refuted"):
@@ -43,6 +49,11 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
 
 def _runs(entrant: Entrant) -> Iterator[Any]:
     return (run for found in entrant.runs.values() for run in found if run.id)
+
+
+def _gave_only_a_bound(entrant: Entrant) -> bool:
+    bounds = (run.bound for run in _runs(entrant) if run.objective is None)
+    return any(bound is not None and math.isfinite(bound) for bound in bounds)
 
 
 def _oversteps_threads(entrant: Entrant) -> bool:
