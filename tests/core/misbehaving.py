@@ -11,8 +11,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-
 from theatrebench import Method, Unsupported, hookimpl
 
 METHODS = []
@@ -37,6 +35,9 @@ def every_plan(instance):
 
 @method
 def behaves(instance, run):
+    # Here, so that the other methods' servers start sooner.
+    import numpy as np
+
     run.note(size=np.int64(7), missing=math.nan, threads=os.environ["OPENBLAS_NUM_THREADS"])
     return {"assignment": {k: np.str_(v) for k, v in plan(instance)["assignment"].items()}}
 

@@ -57,7 +57,7 @@ def test_deadlines_that_force_an_overrun_are_pointed_out(caplog):
 def test_sessions_a_week_apart(flags, fullest):
     files = [EXAMPLES / "tables" / f"overtime-{name}.csv" for name in ("cases", "blocks")]
     cli("import-cases", files[0], "--blocks", files[1], *flags, "-o", "i.json")
-    cli("solve", "i.json", "-m", "convex-milp", "-o", "plan.csv")
+    cli("solve", "i.json", "-m", "convex-milp", "--debug", "-o", "plan.csv")
     with open("plan.csv") as file:
         first = [int(row["minutes"]) for row in csv.DictReader(file) if row["date"] == "2026-03-04"]
     assert 240 < sum(first) <= fullest

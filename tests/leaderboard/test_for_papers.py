@@ -54,11 +54,11 @@ def test_tables_that_nothing_tells_apart_are_numbered():
 
 
 def test_a_report_cites_its_methods_and_suites_once_each():
-    methods = ["release-date", "mean-milp", "convex-milp"]
+    methods = ["release-date", "mean-milp", "anneal"]
     theatrebench.run(instances=["lamiri-days/days-01"], methods=methods, time_limit=0.2)
     text = cli("report", "--format", "bibtex").stdout
     assert re.findall(r"% For (.*)\n@\w+\{(.*),", text) == [
-        ("the platform, case-planning/convex-milp", "theatrebench"),
+        ("the platform, case-planning/anneal", "theatrebench"),
         (
             "suite lamiri-days, case-planning/mean-milp, case-planning/release-date",
             "lamiri2005stochastic",

@@ -23,7 +23,9 @@ def test_mean_milp_solves_the_instance_with_certain_emergencies(solver):
     data = json.loads(TINY.read_text())
     for block, mean in zip(data["blocks"], [148, 89, 45.25], strict=True):
         block["emergency"] = {"kind": "empirical", "minutes": [mean]}
-    record = theatrebench.solve(TINY, f"mean-milp:solver={solver}", time_limit=30)
+    # The others are solved in this process, which saves importing Pyomo again for each.
+    apart = solver == "appsi_highs"
+    record = theatrebench.solve(TINY, f"mean-milp:solver={solver}", time_limit=30, debug=not apart)
     optimum = enumerated_optimum(theatrebench.load_instance(data))
     assert (record["exit"], record["bound"]) == ("finished", None)
     assert record["notes"]["estimated_cost"] == pytest.approx(optimum)
@@ -60,7 +62,7 @@ def test_a_case_with_nowhere_to_go_is_infeasible(method):
 
 
 def test_real_weeks_are_compared_once():
-    grid = ["run", "-i", outside_data("examples/hospital-weeks"), "--time-limit", "1s"]
+    grid = ["run", "-i", outside_data("examples/hospital-weeks"), "--time-limit", "0.3s"]
     grid += ["-m", "release-date", "-m", "mean-milp", "-m", "saa-milp"]
     first, second = cli(*grid), cli(*grid)
     assert "9 already in results.db, 0 to run" in second.stderr
