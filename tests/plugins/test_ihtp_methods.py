@@ -14,9 +14,9 @@ from theatrebench_methods.ihtp.catalogue import PARTS
 from theatrebench_methods.ihtp.exact_days import ExactDays
 from theatrebench_methods.ihtp.greedy import greedy_plan
 from theatrebench_methods.ihtp.hospital import hospital_of
-from theatrebench_methods.ihtp.incumbent import cost_of, solution_of
+from theatrebench_methods.ihtp.incumbent import Incumbent, cost_of, solution_of
 from theatrebench_methods.ihtp.penalties import Adaptation
-from theatrebench_methods.ihtp.settings import Neighbourhoods, Settings, settings_without
+from theatrebench_methods.ihtp.settings import Neighbourhoods, Restarts, Settings, settings_without
 from theatrebench_methods.ihtp.stages import booked_state
 from theatrebench_methods.ihtp.state import AGES, EVERYTHING, plan_of
 from tiny_wards import optimum, tiny_ward
@@ -107,6 +107,26 @@ def test_hybrid_on_two_threads_hands_in_ever_better_plans():
     assert costs == sorted(set(costs), reverse=True)
     assert run.notes["passes"] == 2
     assert costs[-1] < call_method(instance, "greedy").objective
+
+
+@pytest.mark.parametrize(
+    ("passes", "deep"), [(0, "-"), (7, "----"), (8, "dd-dd---"), (11.2, "dd-dd-dd---")]
+)
+def test_reheats_are_deep_only_when_many_fit_and_never_at_the_end(passes, deep):
+    assert hybrid._planned_reheats(passes, Restarts()) == [kind == "d" for kind in deep]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_deep_reheat_ends_on_a_feasible_plan_at_the_cost_that_it_claims(seed):
+    instance, run = Instance(**ward(seed, days=6, rooms=4, surgeons=3, patients=25)), Recorder(60)
+    hospital = hospital_of(instance)
+    incumbent = Incumbent(instance, hospital, run)
+    greedy = incumbent.offer(greedy_plan(hospital, run, 10))
+    hybrid.warm_up()
+    worker = hybrid._Worker(incumbent, run, Settings(), seed)
+    worker.reheat(worker.state, 0.2, deep=True)
+    verdict = evaluate(instance, Solution(**run.solutions[-1]))
+    assert verdict.objective == incumbent.cost < greedy
 
 
 def test_each_part_can_be_left_out():

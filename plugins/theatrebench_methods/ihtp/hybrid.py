@@ -1,7 +1,7 @@
 """Ours: annealing with restarts, on every thread, and a MILP where it can improve the days.
 
 It first explores, with passes from scratch that are as long as still pays. Then it anneals the best
-plan so far again, more slowly. The threads share the incumbent, and nothing else.
+plan so far again. The threads share the incumbent, and nothing else.
 """
 
 import copy
@@ -18,9 +18,9 @@ from theatrebench_methods.ihtp import anneal
 from theatrebench_methods.ihtp.exact_days import ExactDays
 from theatrebench_methods.ihtp.hospital import DAY, hospital_of, plainly_infeasible
 from theatrebench_methods.ihtp.incumbent import Incumbent
-from theatrebench_methods.ihtp.settings import settings_without
+from theatrebench_methods.ihtp.settings import Restarts, settings_without
 from theatrebench_methods.ihtp.stages import Annealer, usable_seconds
-from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, State, plan_of
+from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, ROOMS, State, plan_of
 
 warm_up = anneal.warm_up
 
@@ -55,10 +55,24 @@ def solve(instance: Instance, run: Run, without: str) -> None:
     while incumbent.plan is None and (left := usable_seconds(run)) > 0:
         explored = on_every_thread(_Worker.explore, left / 2, 1)
     best = min(explored, key=lambda result: result.cost)
-    reheats = max(1, round(run.remaining / (restarts.reheat_length * length)))
-    run.note(passes=passes * len(workers), reheats=reheats * len(workers))
-    for to_do in range(reheats, 0, -1):
-        on_every_thread(_Worker.reheat, best.state, usable_seconds(run) / to_do)
+    reheats = _planned_reheats(run.remaining / length, restarts)
+    run.note(passes=passes * len(workers), reheats=len(reheats) * len(workers))
+    for done, deep in enumerate(reheats):
+        seconds = usable_seconds(run) / (len(reheats) - done)
+        on_every_thread(_Worker.reheat, best.state, seconds, deep)
+
+
+def _planned_reheats(passes: float, restarts: Restarts) -> list[bool]:
+    """Whether each is deep, given the time for so many passes.
+
+    A deep one seldom ends below the best plan, so it pays only where there is time for many.
+    """
+    if round(passes) < restarts.deep_from_passes:
+        return [False] * max(1, round(passes / restarts.reheat_length))
+    return [
+        to_do > restarts.closing_reheats and to_do % restarts.plain_every != 0
+        for to_do in range(round(passes), 0, -1)
+    ]
 
 
 class _Worker(Annealer):
@@ -71,10 +85,15 @@ class _Worker(Annealer):
         )
         return min(results, key=lambda result: result.cost)
 
-    def reheat(self, source: State, seconds: float) -> None:
-        if (best := self._incumbent.plan) is not None:
-            self.adopt(best, EVERYTHING, source)
-            self.refine_everything(seconds)
+    def reheat(self, source: State, seconds: float, deep: bool) -> None:
+        """A deep one goes back to the days and rooms, which the last stage can hardly change."""
+        if (best := self._incumbent.plan) is None:
+            return
+        settings, end = self._settings, self._run.elapsed + seconds
+        self.adopt(best, ROOMS if deep else EVERYTHING, source)
+        if deep:
+            self.choose_days_and_rooms(settings.rooms.share * seconds, settings.restarts.deep_start)
+        self.refine_everything(end - self._run.elapsed)
 
     def _pass(self, seconds: float, with_milp: bool) -> _Explored:
         settings, restarts = self._settings, self._settings.restarts

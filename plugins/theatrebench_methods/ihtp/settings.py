@@ -139,6 +139,11 @@ class Restarts(NamedTuple):
     milp_share: float = 0.45
     start_after_milp: float = 0.6  # in the schedule of days and rooms, if the rooms no longer fit
     reheat_length: float = 2.0  # over an exploring pass's
+    # With time for this many passes, reheats are as long as one, and most of them are deep.
+    deep_from_passes: int = 8
+    deep_start: float = 0.2  # in the schedule of days and rooms
+    plain_every: int = 3
+    closing_reheats: int = 2  # which are plain too
 
 
 class Settings(NamedTuple):
