@@ -65,7 +65,7 @@ def solve(instance: Instance, run: Run, without: str) -> None:
 def _planned_reheats(passes: float, restarts: Restarts) -> list[bool]:
     """Whether each is deep, given the time for so many passes.
 
-    A deep one seldom ends below the best plan, so it pays only where there is time for many.
+    A deep one risks ending above the best plan, so they are used only where many fit.
     """
     if round(passes) < restarts.deep_from_passes:
         return [False] * max(1, round(passes / restarts.reheat_length))
