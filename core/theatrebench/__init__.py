@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from theatrebench._twins.solve import solve
     from theatrebench._twins.verify import Audit, merge, verify
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Audit",
