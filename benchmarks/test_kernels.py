@@ -32,13 +32,9 @@ def test_evaluator(benchmark, problem):
 
 
 def case_planning():
-    from theatrebench_methods.case_planning import (
-        annealer,
-        local_search,
-        patterns,
-        planning,
-        pricing,
-    )
+    from theatrebench_methods.case_planning.arrays import planning
+    from theatrebench_methods.case_planning.columns import patterns, pricing
+    from theatrebench_methods.case_planning.search import annealer, local_search
 
     arrays = planning.planning_of(large("case-planning"))
     nobody = np.full(len(arrays.duration), -1)
@@ -132,9 +128,12 @@ def timetabling():
 
 
 def ihtp():
-    from theatrebench_methods.ihtp import greedy, hospital, relaxation, search, stages, state
-    from theatrebench_methods.ihtp.schedules import Schedules
-    from theatrebench_methods.ihtp.settings import Settings
+    from theatrebench_methods.ihtp import greedy, relaxation
+    from theatrebench_methods.ihtp.annealer import search, stages
+    from theatrebench_methods.ihtp.annealer.schedules import Schedules
+    from theatrebench_methods.ihtp.annealer.settings import Settings
+    from theatrebench_methods.ihtp.arrays import hospital
+    from theatrebench_methods.ihtp.bookings import state
 
     instance = large("ihtp")
     arrays = hospital.hospital_of(instance)

@@ -11,14 +11,14 @@ import theatrebench
 from support import call_method, optima
 from theatrebench.problems.case_planning import Instance, Solution, evaluate
 from theatrebench_methods.case_planning import branch_and_price
-from theatrebench_methods.case_planning.counts import Counts
-from theatrebench_methods.case_planning.planning import (
+from theatrebench_methods.case_planning.arrays.planning import (
     cost_of,
     load_costs,
     planning_of,
     solution_of,
 )
-from theatrebench_methods.case_planning.pricing import cheapest_set
+from theatrebench_methods.case_planning.columns.counts import Counts
+from theatrebench_methods.case_planning.columns.pricing import cheapest_set
 
 pytestmark = pytest.mark.xdist_group("case-planning")
 

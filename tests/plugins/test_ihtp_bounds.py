@@ -7,9 +7,9 @@ import pytest
 from support import Recorder, call_method
 from theatrebench.problems.ihtp import Instance
 from theatrebench_instances._generators.wards import ward
-from theatrebench_methods.ihtp.admission_milp import knapsack_rows
-from theatrebench_methods.ihtp.facility_location import least_cost
-from theatrebench_methods.ihtp.hospital import hospital_of, plainly_infeasible
+from theatrebench_methods.ihtp.arrays.hospital import hospital_of, plainly_infeasible
+from theatrebench_methods.ihtp.bounds.facility_location import least_cost
+from theatrebench_methods.ihtp.models.admission_milp import knapsack_rows
 from theatrebench_methods.ihtp.relaxation import Relaxation
 from tiny_wards import optimum, tiny_ward
 

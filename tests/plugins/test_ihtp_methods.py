@@ -9,16 +9,22 @@ import theatrebench
 from support import Recorder, call_method, outside_data
 from theatrebench.problems.ihtp import Instance, Solution, evaluate
 from theatrebench_instances._generators.wards import ward
-from theatrebench_methods.ihtp import hybrid, search
+from theatrebench_methods.ihtp import hybrid
+from theatrebench_methods.ihtp.annealer import search
+from theatrebench_methods.ihtp.annealer.penalties import Adaptation
+from theatrebench_methods.ihtp.annealer.settings import (
+    Neighbourhoods,
+    Restarts,
+    Settings,
+    settings_without,
+)
+from theatrebench_methods.ihtp.annealer.stages import booked_state
+from theatrebench_methods.ihtp.arrays.hospital import hospital_of
+from theatrebench_methods.ihtp.arrays.incumbent import Incumbent, cost_of, solution_of
+from theatrebench_methods.ihtp.bookings.state import AGES, EVERYTHING, plan_of
 from theatrebench_methods.ihtp.catalogue import PARTS
-from theatrebench_methods.ihtp.exact_days import ExactDays
 from theatrebench_methods.ihtp.greedy import greedy_plan
-from theatrebench_methods.ihtp.hospital import hospital_of
-from theatrebench_methods.ihtp.incumbent import Incumbent, cost_of, solution_of
-from theatrebench_methods.ihtp.penalties import Adaptation
-from theatrebench_methods.ihtp.settings import Neighbourhoods, Restarts, Settings, settings_without
-from theatrebench_methods.ihtp.stages import booked_state
-from theatrebench_methods.ihtp.state import AGES, EVERYTHING, plan_of
+from theatrebench_methods.ihtp.models.exact_days import ExactDays
 from tiny_wards import optimum, tiny_ward
 
 pytestmark = pytest.mark.xdist_group("ihtp")

@@ -6,11 +6,11 @@ import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
-from theatrebench_methods.case_planning.annealer import Annealer, temperature_scale
-from theatrebench_methods.case_planning.feasibility import has_no_plan
-from theatrebench_methods.case_planning.incumbent import Incumbent
-from theatrebench_methods.case_planning.local_search import completed, descended
-from theatrebench_methods.case_planning.planning import small_example
+from theatrebench_methods.case_planning.arrays.feasibility import has_no_plan
+from theatrebench_methods.case_planning.arrays.incumbent import Incumbent
+from theatrebench_methods.case_planning.arrays.planning import small_example
+from theatrebench_methods.case_planning.search.annealer import Annealer, temperature_scale
+from theatrebench_methods.case_planning.search.local_search import completed, descended
 from theatrebench_methods.compiled import generator
 
 # Temperatures, as shares of what it costs to disturb a plan.

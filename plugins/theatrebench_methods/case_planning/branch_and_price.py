@@ -20,12 +20,10 @@ import numpy as np
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
 from theatrebench_methods.case_planning import anneal, column_generation
-from theatrebench_methods.case_planning.annealer import Annealer, temperature_scale
-from theatrebench_methods.case_planning.counts import Counts
-from theatrebench_methods.case_planning.incumbent import Incumbent, incumbent_to_improve
-from theatrebench_methods.case_planning.local_search import completed, descended
-from theatrebench_methods.case_planning.master import master_around
-from theatrebench_methods.case_planning.node import (
+from theatrebench_methods.case_planning.arrays.incumbent import Incumbent, incumbent_to_improve
+from theatrebench_methods.case_planning.columns.counts import Counts
+from theatrebench_methods.case_planning.columns.master import master_around
+from theatrebench_methods.case_planning.columns.node import (
     WHOLE_WITHIN,
     Branch,
     Mixture,
@@ -33,7 +31,9 @@ from theatrebench_methods.case_planning.node import (
     NodeProgram,
     root_of,
 )
-from theatrebench_methods.case_planning.patterns import Formulation
+from theatrebench_methods.case_planning.columns.patterns import Formulation
+from theatrebench_methods.case_planning.search.annealer import Annealer, temperature_scale
+from theatrebench_methods.case_planning.search.local_search import completed, descended
 from theatrebench_methods.compiled import Flags, Floats, Ints, generator
 
 ROOT_SHARE = 0.6

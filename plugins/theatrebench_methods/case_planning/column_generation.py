@@ -17,11 +17,11 @@ import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
-from theatrebench_methods.case_planning.incumbent import incumbent_to_improve
-from theatrebench_methods.case_planning.local_search import completed, descended
-from theatrebench_methods.case_planning.master import master_around, warm_up_pricing
-from theatrebench_methods.case_planning.patterns import Formulation
-from theatrebench_methods.case_planning.planning import small_example
+from theatrebench_methods.case_planning.arrays.incumbent import incumbent_to_improve
+from theatrebench_methods.case_planning.arrays.planning import small_example
+from theatrebench_methods.case_planning.columns.master import master_around, warm_up_pricing
+from theatrebench_methods.case_planning.columns.patterns import Formulation
+from theatrebench_methods.case_planning.search.local_search import completed, descended
 
 # The relaxation may take this share of the time, which leaves the rest for a plan.
 RELAXATION_SHARE = 0.6

@@ -13,11 +13,11 @@ from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
 from theatrebench_methods.backends import milp
 from theatrebench_methods.case_planning import anneal
-from theatrebench_methods.case_planning.annealer import Annealer, temperature_scale
-from theatrebench_methods.case_planning.convex_model import ConvexModel, spreading
-from theatrebench_methods.case_planning.feasibility import has_no_plan
-from theatrebench_methods.case_planning.incumbent import PROOF_GAP, Incumbent
-from theatrebench_methods.case_planning.patterns import Formulation
+from theatrebench_methods.case_planning.arrays.feasibility import has_no_plan
+from theatrebench_methods.case_planning.arrays.incumbent import PROOF_GAP, Incumbent
+from theatrebench_methods.case_planning.columns.patterns import Formulation
+from theatrebench_methods.case_planning.models.convex_model import ConvexModel, spreading
+from theatrebench_methods.case_planning.search.annealer import Annealer, temperature_scale
 from theatrebench_methods.compiled import generator
 
 STEPS_PER_CASE = 20_000

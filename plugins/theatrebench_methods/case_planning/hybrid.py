@@ -16,14 +16,18 @@ from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
 from theatrebench_methods.backends import milp
 from theatrebench_methods.case_planning import anneal, column_generation
-from theatrebench_methods.case_planning.annealer import Annealer, temperature_scale
-from theatrebench_methods.case_planning.convex_model import ConvexModel, spreading
-from theatrebench_methods.case_planning.incumbent import PROOF_GAP, Incumbent, incumbent_to_improve
-from theatrebench_methods.case_planning.local_search import descended
-from theatrebench_methods.case_planning.master import master_around
-from theatrebench_methods.case_planning.patterns import Formulation
-from theatrebench_methods.case_planning.planning import small_example
-from theatrebench_methods.case_planning.pricing import cost_of_forcing
+from theatrebench_methods.case_planning.arrays.incumbent import (
+    PROOF_GAP,
+    Incumbent,
+    incumbent_to_improve,
+)
+from theatrebench_methods.case_planning.arrays.planning import small_example
+from theatrebench_methods.case_planning.columns.master import master_around
+from theatrebench_methods.case_planning.columns.patterns import Formulation
+from theatrebench_methods.case_planning.columns.pricing import cost_of_forcing
+from theatrebench_methods.case_planning.models.convex_model import ConvexModel, spreading
+from theatrebench_methods.case_planning.search.annealer import Annealer, temperature_scale
+from theatrebench_methods.case_planning.search.local_search import descended
 from theatrebench_methods.compiled import Flags, Ints, generator
 
 # Starting temperatures for polishing a plan, as shares of what it costs to disturb one.

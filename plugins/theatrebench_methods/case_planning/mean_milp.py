@@ -5,8 +5,8 @@ It is the Monte Carlo program with that one scenario, and shares the departures 
 
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
-from theatrebench_methods.case_planning.emergencies import mean_minutes
-from theatrebench_methods.case_planning.scenario_model import solve_scenarios
+from theatrebench_methods.case_planning.arrays.emergencies import mean_minutes
+from theatrebench_methods.case_planning.models.scenario_model import solve_scenarios
 
 
 def solve(instance: Instance, run: Run, solver: str) -> None:

@@ -12,8 +12,8 @@ import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.case_planning import Instance
-from theatrebench_methods.case_planning.emergencies import sample_minutes
-from theatrebench_methods.case_planning.scenario_model import solve_scenarios
+from theatrebench_methods.case_planning.arrays.emergencies import sample_minutes
+from theatrebench_methods.case_planning.models.scenario_model import solve_scenarios
 
 
 def solve(instance: Instance, run: Run, samples: int, solver: str) -> None:

@@ -7,10 +7,10 @@ import math
 
 from theatrebench import Run
 from theatrebench.problems.ihtp import Instance
-from theatrebench_methods.ihtp.hospital import hospital_of, plainly_infeasible, small_example
-from theatrebench_methods.ihtp.incumbent import Incumbent
-from theatrebench_methods.ihtp.settings import Settings
-from theatrebench_methods.ihtp.stages import Annealer, usable_seconds
+from theatrebench_methods.ihtp.annealer.settings import Settings
+from theatrebench_methods.ihtp.annealer.stages import Annealer, usable_seconds
+from theatrebench_methods.ihtp.arrays.hospital import hospital_of, plainly_infeasible, small_example
+from theatrebench_methods.ihtp.arrays.incumbent import Incumbent
 from theatrebench_methods.rehearsal import Rehearsal
 
 

@@ -10,11 +10,20 @@ import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.ihtp import Instance
-from theatrebench_methods.ihtp.admission_models import choose_days, choose_rooms, choose_theatres
+from theatrebench_methods.ihtp.arrays.hospital import (
+    Hospital,
+    Plan,
+    hospital_of,
+    plainly_infeasible,
+)
+from theatrebench_methods.ihtp.arrays.incumbent import Incumbent
 from theatrebench_methods.ihtp.greedy import greedy_plan, staff
-from theatrebench_methods.ihtp.hospital import Hospital, Plan, hospital_of, plainly_infeasible
-from theatrebench_methods.ihtp.incumbent import Incumbent
-from theatrebench_methods.ihtp.nurse_model import choose_nurses
+from theatrebench_methods.ihtp.models.admission_models import (
+    choose_days,
+    choose_rooms,
+    choose_theatres,
+)
+from theatrebench_methods.ihtp.models.nurse_model import choose_nurses
 
 # Rooms hold one gender, so a ward can seldom fill every bed. Each attempt leaves more spare.
 SPARE_BEDS = (0.06, 0.15, 0.3)

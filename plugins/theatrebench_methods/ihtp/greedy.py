@@ -11,7 +11,7 @@ import numpy as np
 
 from theatrebench import Run
 from theatrebench.problems.ihtp import Instance
-from theatrebench_methods.ihtp.hospital import (
+from theatrebench_methods.ihtp.arrays.hospital import (
     DAY,
     ROOM,
     Hospital,
@@ -21,7 +21,7 @@ from theatrebench_methods.ihtp.hospital import (
     hospital_of,
     plainly_infeasible,
 )
-from theatrebench_methods.ihtp.incumbent import solution_of
+from theatrebench_methods.ihtp.arrays.incumbent import solution_of
 
 ATTEMPTS = 300
 

@@ -15,12 +15,12 @@ import numpy as np
 from theatrebench import Run
 from theatrebench.problems.ihtp import Instance
 from theatrebench_methods.ihtp import anneal
-from theatrebench_methods.ihtp.exact_days import ExactDays
-from theatrebench_methods.ihtp.hospital import DAY, hospital_of, plainly_infeasible
-from theatrebench_methods.ihtp.incumbent import Incumbent
-from theatrebench_methods.ihtp.settings import Restarts, settings_without
-from theatrebench_methods.ihtp.stages import Annealer, usable_seconds
-from theatrebench_methods.ihtp.state import DAYS, EVERYTHING, ROOMS, State, plan_of
+from theatrebench_methods.ihtp.annealer.settings import Restarts, settings_without
+from theatrebench_methods.ihtp.annealer.stages import Annealer, usable_seconds
+from theatrebench_methods.ihtp.arrays.hospital import DAY, hospital_of, plainly_infeasible
+from theatrebench_methods.ihtp.arrays.incumbent import Incumbent
+from theatrebench_methods.ihtp.bookings.state import DAYS, EVERYTHING, ROOMS, State, plan_of
+from theatrebench_methods.ihtp.models.exact_days import ExactDays
 
 warm_up = anneal.warm_up
 

@@ -14,16 +14,20 @@ from theatrebench import Run
 from theatrebench.problems.ihtp import Instance
 from theatrebench_methods.backends.sparse import Columns, SparseProgram
 from theatrebench_methods.compiled import Floats
-from theatrebench_methods.ihtp.admission_milp import AdmissionMilp
-from theatrebench_methods.ihtp.care_bounds import least_care, subgradient_step, worth_of_limits
-from theatrebench_methods.ihtp.complete_model import CompleteModel, care_choices
-from theatrebench_methods.ihtp.hospital import (
+from theatrebench_methods.ihtp.arrays.hospital import (
     Hospital,
     hospital_of,
     plainly_infeasible,
     small_example,
 )
-from theatrebench_methods.ihtp.incumbent import Incumbent
+from theatrebench_methods.ihtp.arrays.incumbent import Incumbent
+from theatrebench_methods.ihtp.bounds.care_bounds import (
+    least_care,
+    subgradient_step,
+    worth_of_limits,
+)
+from theatrebench_methods.ihtp.models.admission_milp import AdmissionMilp
+from theatrebench_methods.ihtp.models.complete_model import CompleteModel, care_choices
 
 MULTIPLIER_SHARE = 0.35
 MOST_ROUNDS = 30

@@ -1,0 +1,1 @@
+"""An instance and its best plan, as the methods hold them."""

@@ -1,0 +1,1 @@
+"""The annealer's loop, its stages and its settings."""

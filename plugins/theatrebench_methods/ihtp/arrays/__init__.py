@@ -1,0 +1,1 @@
+"""An instance and its best plan, as every method holds them."""

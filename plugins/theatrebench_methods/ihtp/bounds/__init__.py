@@ -1,0 +1,1 @@
+"""The least that nursing can cost."""

@@ -1,0 +1,1 @@
+"""The annealer's moves: proposing them, and costing them."""
