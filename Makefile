@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test benchmarks best-known
+.PHONY: demo test test-slow benchmarks best-known
 
 demo: .venv/installed
 	.venv/bin/theatrebench run demo --db demo.db
@@ -8,6 +8,9 @@ demo: .venv/installed
 
 test: .venv-tox/installed
 	.venv-tox/bin/tox
+
+test-slow: .venv-tox/installed
+	.venv-tox/bin/tox -e slow
 
 benchmarks: .venv-tox/installed
 	.venv-tox/bin/tox -e benchmarks

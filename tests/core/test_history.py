@@ -73,6 +73,7 @@ def cells(db):
 
 
 @pytest.mark.parametrize("seed", range(SEQUENCES))
+@pytest.mark.slow
 def test_a_closing_run_gives_the_table_of_a_fresh_database(seed):
     study = Study(seed)
     edits = [study.edit_method, study.edit_helper, study.edit_evaluator, study.edit_instance]

@@ -6,9 +6,12 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 from support import ROOT, processes_in, wait_until
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_notebook_in_a_real_kernel():

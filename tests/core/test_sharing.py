@@ -125,6 +125,7 @@ def cluster():
         yield address, add_worker
 
 
+@pytest.mark.slow
 def test_a_cluster_loses_a_worker_and_no_run(study, cluster):
     (grid, local), (address, add_worker) = study, cluster
     write("lost/doomed", "")
@@ -148,6 +149,7 @@ def test_a_cluster_loses_a_worker_and_no_run(study, cluster):
     wait_until(lambda: len(processes_in("kept")) == 1)
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_code_is_refused_by_name(cluster):
     address, add_worker = cluster
     for folder, edit in (("same", ""), ("other", "  # edited")):

@@ -16,6 +16,7 @@ from support import ROOT, cli, cli_json, install, output_of, plugin_with, write
 PROBLEMS = ["case-planning", "master-schedule", "sequencing", "timetabling", "ihtp"]
 
 
+@pytest.mark.slow
 def test_a_scaffold_for_each_problem_installs_conforms_and_is_ranked():
     assert [problem["name"] for problem in theatrebench.installed("problems")] == PROBLEMS
     names = [f"my-{problem}" for problem in PROBLEMS]
@@ -64,6 +65,7 @@ def test_the_example_package_adds_a_problem_a_suite_and_a_method():
 
 
 @pytest.mark.xdist_group("case-planning")
+@pytest.mark.slow
 def test_the_tutorial():
     env = dict(os.environ)
     for line in re.findall(r"^\$ (.*)", (ROOT / "docs" / "tutorial.md").read_text(), re.MULTILINE):

@@ -43,6 +43,7 @@ def test_every_link_leads_to_a_file_of_the_site(site):
     assert [link for link in links if not (link.is_file() and link.is_relative_to(site))] == []
 
 
+@pytest.mark.slow
 def test_in_a_browser(site):
     browser_path = (
         shutil.which("chromium")
