@@ -103,7 +103,7 @@ class Recorder:
 
     def __init__(self, time_limit=30.0, seed=0):
         self.time_limit, self.seed = time_limit, seed
-        self.solutions, self.bounds, self.notes = [], [], {}
+        self.solutions, self.bounds, self.notes, self.memory = [], [], {}, {}
         self._start = time.monotonic()
 
     @property

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING
 from theatrebench._input.errors import IncompleteGrid, InputError, Unsupported
 from theatrebench._lazy import lazy_attributes as _lazy_attributes
 from theatrebench._plugins.hooks import hookimpl
-from theatrebench._plugins.specs import Evaluation, Experiment, Method, Problem, Run, Suite
+from theatrebench._plugins.specs import (
+    Evaluation,
+    Experiment,
+    FileFormat,
+    Method,
+    Problem,
+    Run,
+    Step,
+    Suite,
+)
 
 if TYPE_CHECKING:
     from theatrebench._input.models import InstanceModel, Model
@@ -31,6 +40,7 @@ __all__ = [
     "Audit",
     "Evaluation",
     "Experiment",
+    "FileFormat",
     "IncompleteGrid",
     "InputError",
     "InstanceModel",
@@ -38,6 +48,7 @@ __all__ = [
     "Model",
     "Problem",
     "Run",
+    "Step",
     "Suite",
     "Unsupported",
     "__version__",

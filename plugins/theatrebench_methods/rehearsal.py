@@ -13,6 +13,7 @@ class Rehearsal:
     remaining = 1.0
 
     def __init__(self) -> None:
+        self.memory: dict[Any, Any] = {}
         self._start = time.monotonic()
 
     @property

@@ -27,7 +27,7 @@ T = TypeVar("T")
 Paths = Iterable[str | os.PathLike[str]]
 
 _log = logging.getLogger("theatrebench")
-_INHERITED = ("picture", "table", "maximise")
+_INHERITED = ("picture", "table", "maximise", "reveal", "format")
 _HOOKS = [name for name in vars(specifications) if name.startswith("theatrebench_")]
 
 

@@ -3,8 +3,9 @@
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Integral
 from operator import attrgetter
 from typing import Any, Protocol
 
@@ -28,13 +29,20 @@ def _check_fields(spec: Any, required: Sequence[str], optional: Sequence[str] = 
     for name in ("problem", "description", "reference"):
         if not isinstance(getattr(spec, name, ""), str):
             raise TypeError(f"{kind} {spec.name!r}: {name} must be a string")
+    _check_callables(spec, spec.name, required, optional)
+
+
+def _check_callables(
+    spec: Any, label: str, required: Sequence[str], optional: Sequence[str] = ()
+) -> None:
+    kind = type(spec).__name__
     for name in (*required, *optional):
         value = getattr(spec, name)
         if value is None and name in optional:
             continue
         if not callable(value) and not (isinstance(value, str) and _REFERENCE.fullmatch(value)):
             raise TypeError(
-                f"{kind} {spec.name!r}: {name} must be a callable or 'module:name', not {value!r}"
+                f"{kind} {label!r}: {name} must be a callable or 'module:name', not {value!r}"
             )
 
 
@@ -55,6 +63,10 @@ class Run(Protocol):
 
     @property
     def remaining(self) -> float: ...
+
+    @property
+    def memory(self) -> dict[Any, Any]:
+        """The method's own, and the same dict at every step of a run."""
 
     def submit(self, solution: Any) -> None:
         """Hand in a solution. The best one that the evaluator accepts stands."""
@@ -125,6 +137,46 @@ class Evaluation:
 
 
 @dataclass(frozen=True)
+class Step:
+    """What `reveal` shows a method at one decision.
+
+    `view` is a model that holds all that the method may know. `left` counts the steps to go, this
+    one included, so that each gets an equal share of the time that remains.
+    """
+
+    view: Any
+    left: int = 1
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.view, "model_dump"):
+            raise TypeError(f"Step: view must be a model, not a {type(self.view).__name__}")
+        if isinstance(self.left, bool) or not isinstance(self.left, Integral) or self.left < 1:
+            raise ValueError(f"Step: left must be a whole number from 1, not {self.left!r}")
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """A problem's own files, whose names end in `suffix`, such as ".xml".
+
+    `read_instance(text)` and `read_solution(instance, text)` return a model, or a dict of its
+    fields, and raise ValueError with the line and the cause if the text is wrong.
+    `write_solution(instance, solution)` returns the text. The platform does the decoding.
+    """
+
+    suffix: str
+    read_instance: Callable[[str], Any] | str
+    read_solution: Callable[[Any, str], Any] | str
+    write_solution: Callable[[Any, Any], str] | str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.suffix, str) or not re.fullmatch(r"\.\w+", self.suffix):
+            raise ValueError(f"a FileFormat needs a suffix such as '.xml', not {self.suffix!r}")
+        if self.suffix.lower() == ".json":
+            raise ValueError("a FileFormat cannot take '.json', which every problem reads already")
+        _check_callables(self, self.suffix, ["read_instance", "read_solution", "write_solution"])
+
+
+@dataclass(frozen=True)
 class Problem:
     """A file format and its evaluator, `evaluate(instance, solution)`.
 
@@ -133,6 +185,10 @@ class Problem:
     a solution on a Matplotlib figure. `table(instance, solution)` yields its rows, as dicts.
     `extends` names a problem whose methods, picture and table serve this one too. The objective is
     minimised, unless `maximise` or that parent says otherwise.
+
+    `reveal(instance)` is a generator that keeps the instance from the method: it yields a `Step`
+    for each decision, is sent the decision, and returns the solution. `format` is for files that
+    are not JSON.
     """
 
     name: str
@@ -146,9 +202,14 @@ class Problem:
     table: Callable[[Any, Any], Iterable[Mapping[str, Any]]] | str | None = None
     extends: str | None = None
     maximise: bool | None = None
+    reveal: Callable[[Any], Generator[Step, Any, Any]] | str | None = None
+    format: FileFormat | None = None
 
     def __post_init__(self) -> None:
-        _check_fields(self, ["instance", "solution", "evaluate"], ["recognise", "picture", "table"])
+        optional = ["recognise", "picture", "table", "reveal"]
+        _check_fields(self, ["instance", "solution", "evaluate"], optional)
+        if not isinstance(self.format, FileFormat | None):
+            raise TypeError(f"Problem {self.name!r}: format must be a FileFormat")
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ class _Handle:
     ) -> None:
         self.seed, self.threads, self.time_limit = seed, threads, time_limit
         self._methods, self._instance = methods, instance
+        self.memory: dict[Any, Any] = {}
         self._start = time.monotonic()
 
     @property

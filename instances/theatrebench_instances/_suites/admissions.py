@@ -1,0 +1,5 @@
+"""The suites of `admissions` and `admissions-daily`."""
+
+from theatrebench import Suite
+
+SUITES: list[Suite] = []

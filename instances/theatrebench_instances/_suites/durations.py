@@ -1,0 +1,5 @@
+"""The suites of `uncertain-planning` and `forecast-planning`."""
+
+from theatrebench import Suite
+
+SUITES: list[Suite] = []

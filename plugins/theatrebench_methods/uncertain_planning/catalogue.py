@@ -1,0 +1,3 @@
+from theatrebench import Method
+
+METHODS: list[Method] = []
