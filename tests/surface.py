@@ -59,6 +59,7 @@ def surface():
         return [row for row in rows if row["plugin"].startswith("theatrebench-")]
 
     modules = ["theatrebench", "theatrebench_instances", "theatrebench_leaderboard"]
+    modules += ["theatrebench.problems.forecasting"]
     modules += [f"theatrebench.problems.{p['name'].replace('-', '_')}" for p in ours("problems")]
     (script,) = entry_points(group="console_scripts", name="theatrebench")
     main = script.load()

@@ -22,7 +22,7 @@ from theatrebench._plugins.specs import (
 if TYPE_CHECKING:
     from theatrebench._input.models import InstanceModel, Model
     from theatrebench._twins.catalogue import installed
-    from theatrebench._twins.check import check, load_instance
+    from theatrebench._twins.check import check, episode, load_instance
     from theatrebench._twins.conformance import assert_conforms, conformance
     from theatrebench._twins.forget import forget
     from theatrebench._twins.generate import generate
@@ -55,6 +55,7 @@ __all__ = [
     "assert_conforms",
     "check",
     "conformance",
+    "episode",
     "export",
     "export_solutions",
     "forget",
@@ -79,6 +80,7 @@ _LAZY = {
     "assert_conforms": "_twins.conformance",
     "check": "_twins.check",
     "conformance": "_twins.conformance",
+    "episode": "_twins.check",
     "export": "_twins.records",
     "export_solutions": "_twins.solutions",
     "forget": "_twins.forget",

@@ -179,11 +179,15 @@ def test_evaluators_that_stand_in_for_the_first_releases(problem):
     assert AS_FIRST_RELEASED[problem] == evaluator_id(Registry.with_files(), problem)
 
 
-def test_a_slip_in_the_evaluator_costs_no_run():
-    write_methods(mine=picks(0))
+@pytest.mark.parametrize(
+    ("cost", "error"),
+    [("numbr", "NameError"), ("{}['fee']", "KeyError"), ("number / (number - 2)", "ZeroDiv")],
+)
+def test_a_slip_in_the_evaluator_costs_no_run(cost, error):
+    write_methods(mine="[run.submit({'number': n}) for n in (0, 4, 2)]")
     cli(*RUN)
-    write_problem(cost="numbr")
-    assert "the evaluator of pick fails: NameError" in cli(*RUN, status=1).stderr
+    write_problem(cost=cost)
+    assert f"the evaluator of pick fails: {error}" in cli(*RUN, status=1).stderr
     assert theatrebench.forget(superseded=True, plugins=FILES) == []
     write_problem()
     assert "0 to run" in cli(*RUN).stderr

@@ -9,6 +9,7 @@ import theatrebench
 import theatrebench_leaderboard
 from pick import FILES, PLUGINS, picks, write_instances, write_methods, write_problem
 from support import TINY, cli, cli_json, fill_database, write
+from theatrebench.problems import case_planning
 
 VARIANT = """
     from theatrebench import Evaluation, Method, Problem, Suite, hookimpl, load_instance
@@ -157,3 +158,20 @@ def test_where_more_is_better_the_highest_objective_and_ratio_are_bold():
     ratios = theatrebench_leaderboard.report(**options, baseline="poor")
     assert "| **1.5000** | 1.0000 |" in ratios
     assert "so higher is better" in ratios
+
+
+def test_a_variant_repairs_the_plan_that_its_parent_makes_of_its_part():
+    plugins = [write("variant.py", VARIANT)]
+
+    def repair(instance, run):
+        parents = run.call("case-planning/release-date")
+        by_hand = case_planning.Instance(blocks=instance.blocks, cases=instance.cases)
+        run.note(cases=len(parents.assignment), same=run.call("release-date", by_hand) == parents)
+        return run.call("release-date")
+
+    for method in (repair, theatrebench.Method("m", "fees", repair, uses=["release-date"])):
+        record = theatrebench.solve("fee-weeks/strict", method, plugins=plugins)
+        assert (record["status"], record["notes"]) == ("unsolved", {"cases": 7, "same": True})
+        assert record["message"] == (
+            "all that release-date submitted was rejected; first: too many are postponed"
+        )

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import guessing
 from support import EXAMPLES, cli, cli_json, plugin_with, processes_in, start, wait_until, write
 
 pytestmark = pytest.mark.xdist_group("sharing")
@@ -170,3 +171,15 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster):
         _, errors = runner.communicate(timeout=200)
         assert (runner.returncode, len(objectives())) == (status, stored), errors
         assert "worker other is refused: plugin their-plugin on" in errors
+
+
+@pytest.mark.slow
+def test_nothing_hidden_reaches_a_method_through_a_cluster_or_a_shard(cluster):
+    address, add_worker = cluster
+    add_worker("far")
+    guessing.write_study()
+    write("spy.py", guessing.SPY)
+    grid = ["run", "-i", "secret.json", *guessing.PLUGIN, "--plugin", "spy.py", "--seeds", 4]
+    for shard in ("1/2", "2/2"):
+        cli(*grid, "--scheduler", address, "--shard", shard)
+    assert [run["notes"] for run in cli_json("export")] == [guessing.SPIED] * 4

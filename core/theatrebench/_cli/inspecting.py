@@ -27,11 +27,17 @@ _COLUMNS = {
 @click.command()
 @click.argument("instance")
 @click.argument("solution")
+@_options.problem
 @_options.plugin
 @_options.as_json
 @pictures.option
 def check(
-    instance: str, solution: str, picture: str | None, plugins: tuple[str, ...], as_json: bool
+    instance: str,
+    solution: str,
+    problem: str | None,
+    picture: str | None,
+    plugins: tuple[str, ...],
+    as_json: bool,
 ) -> None:
     """Evaluate a solution.
 
@@ -41,7 +47,7 @@ def check(
     from theatrebench._runs.pictures import draw
     from theatrebench._twins.check import read_pair
 
-    pair = read_pair(instance, solution, plugins)
+    pair = read_pair(instance, solution, plugins, problem)
     verdict = evaluate(*pair)
     if as_json:
         click.echo(pretty_json({"feasible": verdict.feasible, **vars(verdict)}), nl=False)
@@ -144,7 +150,7 @@ def export(
         _options.emit(export(db, format=format, experiment=experiment, plugins=plugins), output)
         return
     if output is not None or format != "json":
-        raise click.UsageError("--solutions writes JSON into its folder, without -o or --format")
+        raise click.UsageError("--solutions writes files into its folder, without -o or --format")
     from theatrebench._twins.solutions import export_solutions
 
     paths = export_solutions(solutions, db, experiment=experiment, plugins=plugins, **choices)

@@ -13,17 +13,21 @@ from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import resolve
 from theatrebench._runs.evaluation import read_solution
 from theatrebench._runs.flattening import flattened
+from theatrebench._runs.formats import solution_text, suffix_of
 from theatrebench._runs.instances import instance_model, select_one
 from theatrebench._runs.pictures import draw, require_picture
 
-_LOADS = {"case-planning": "theatrebench.problems.case_planning._table:loads"}
+_LOADS = {
+    name: f"theatrebench.problems.{name.replace('-', '_')}._table:loads"
+    for name in ("case-planning", "uncertain-planning", "forecast-planning")
+}
 
 
 class Plans:
     """Shows the solutions of one instance. That is read only once, since it may be a pipe."""
 
-    def __init__(self, instance: str, registry: Registry) -> None:
-        self.member = select_one(registry, instance)
+    def __init__(self, instance: str, registry: Registry, problem: str | None) -> None:
+        self.member = select_one(registry, instance, problem)
         self._problem = registry.problem(self.member.problem).spec
         self._root = registry.lineage(self.member.problem)[0].spec.name
 
@@ -40,9 +44,11 @@ class Plans:
         return "\n" + text_table(header, rows, right)
 
     def write(self, solution: Any, file: str) -> None:
-        """A table if the name ends in .csv or .xlsx, and otherwise JSON."""
+        """A table if the name ends in .csv or .xlsx, and otherwise a file that `check` reads."""
         ending = Path(file).suffix.lower()
-        if ending == ".csv":
+        if ending == suffix_of(self._problem):
+            write_file(file, solution_text(self._problem, self._models(solution)[0], solution))
+        elif ending == ".csv":
             write_file(file, csv_bytes(self._plan(solution)))
         elif ending == ".xlsx":
             sheets = {"plan": self._plan(solution), "blocks": self._loads(solution)}

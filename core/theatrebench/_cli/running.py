@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     metavar="SOURCE",
     help="A suite, suite/pattern, file or folder.",
 )
+@_options.problem
 @click.option("--seeds", type=int, metavar="N", help="Run seeds 0 to N-1.  [default: 1]")
 @_options.limits
 @click.option("--jobs", metavar="N|auto", help="Runs at a time.  [default: 1]")
@@ -102,12 +103,18 @@ def _preview(planned: "Plan", shard: "Shard") -> None:
 @click.command()
 @click.argument("instance")
 @click.option("-m", "--method", required=True, help="Such as saa-milp:samples=10.")
+@_options.problem
 @click.option("--seed", type=int, default=0, show_default=True)
 @_options.limits
 @_options.plugin
 @_options.lending_experiment
 @click.option("--debug", is_flag=True, help="Run in this process, with no limits enforced.")
-@click.option("-o", "--output", metavar="FILE", help="Write the solution: .json, .csv or .xlsx.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the solution: .json, .csv, .xlsx or the problem's own.",
+)
 @_options.as_json
 @pictures.option
 def solve(
@@ -127,7 +134,8 @@ def solve(
     from theatrebench._runs.settings import registry_with
     from theatrebench._twins.solve import solve
 
-    plans = Plans(instance, registry_with(settings["plugins"], settings["experiment"]))
+    registry = registry_with(settings["plugins"], settings["experiment"])
+    plans = Plans(instance, registry, settings["problem"])
     if picture is not None:
         plans.require_picture()
     try:

@@ -17,6 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_DECLARATION = re.compile(rb"""\s*<\?xml\s[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)["']""")
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
@@ -50,11 +51,20 @@ def decode(content: bytes, encoding: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _declared_encoding(content: bytes) -> str | None:
+    """That of an XML declaration. One that can be read as ASCII is not in UTF-16 any more."""
+    found = _DECLARATION.match(content)
+    name = found[1].decode().lower() if found else "utf"
+    return None if name.startswith(("utf", "ucs", "unicode")) else name
+
+
 def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
     content = read_bytes(path, limit)
-    encoding = unicode_encoding(content)
+    encoding = _declared_encoding(content) or unicode_encoding(content)
     try:
         return decode(content, encoding)
+    except LookupError:
+        raise InputError(f"{path}: line 1: unknown encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(

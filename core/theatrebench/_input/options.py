@@ -31,6 +31,9 @@ experiment = click.option("--experiment", metavar="NAME", help="Only this experi
 lending_experiment = click.option(
     "--experiment", metavar="FILE", help="Load an experiment's commands and plugins."
 )
+problem = click.option(
+    "--problem", metavar="NAME", help="Read files as this problem, where several could be meant."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 output = click.option("-o", "--output", metavar="FILE", help="Write to a file.")
 

@@ -23,10 +23,27 @@ class Choice:
     name: str
     values: Mapping[str, Sequence[Any]]
 
-    def with_params(self, params: Mapping[str, Any]) -> "Choice":
-        """A list among them is a grid."""
-        listed = {key: v if isinstance(v, list | tuple) else [v] for key, v in params.items()}
+    def with_params(self, params: Mapping[str, Any], defaults: Mapping[str, Any]) -> "Choice":
+        """A list among them is a grid, unless it is nested no deeper than its default."""
+        listed = {
+            key: value
+            if isinstance(value, Choices)
+            or _depth(value) > _depth(defaults.get(key, defaults.get(key.replace("-", "_"))))
+            else [value]
+            for key, value in params.items()
+        }
         return Choice(self.name, {**self.values, **listed})
+
+
+class Choices(list[Any]):
+    """Values to try, whatever the default looks like."""
+
+
+def _depth(value: Any) -> int:
+    if not isinstance(value, list | tuple):
+        return 0
+    items = (_literal(item) if isinstance(item, str) else item for item in value)
+    return 1 + max(map(_depth, items), default=0)
 
 
 def parse_choice(text: str, names: Collection[str] = ()) -> Choice:

@@ -3,6 +3,8 @@
 import json
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -42,7 +44,7 @@ def validate(model: type[M], data: Any, origin: str) -> M:
     # A list whose only item is wrong is also reported as too short, which would mislead.
     details = [d for d in details if d["type"] != "too_short" or len(d["input"]) < _least(d)]
     lines = [
-        ": ".join(filter(None, [origin, _place(detail, data), _cause(detail, model)]))
+        ": ".join(filter(None, [origin, place(_path(detail, data)), _cause(detail, model)]))
         for detail in details[:_MOST_SHOWN]
     ]
     if len(details) > _MOST_SHOWN:
@@ -59,11 +61,22 @@ def as_model(model: type[M], given: Any, origin: str) -> M:
     return validate(model, data, origin)
 
 
+def pruned(model: type[BaseModel], data: Any) -> Any:
+    """The data, changed in place, without the fields at any depth that the model does not know."""
+    try:
+        model.model_validate(data)
+    except ValidationError as error:
+        strangers = [d for d in error.errors() if d["type"] == "extra_forbidden"]
+        for *path, name in filter(None, [_path(detail, data) for detail in strangers]):
+            reduce(getitem, path, data).pop(name, None)
+    return data
+
+
 def _least(detail: ErrorDetails) -> int:
     return int(detail.get("ctx", {}).get("min_length", 0))
 
 
-def _place(detail: ErrorDetails, data: Any) -> str:
+def _path(detail: ErrorDetails, data: Any) -> list[str | int]:
     """The error's path, less the steps that name a branch of a union rather than the data."""
     path: list[str | int] = []
     for index, step in enumerate(detail["loc"]):
@@ -76,7 +89,7 @@ def _place(detail: ErrorDetails, data: Any) -> str:
             path.append(step)
         elif detail["type"] == "missing" and index == len(detail["loc"]) - 1:
             path.append(step)
-    return place(path)
+    return path
 
 
 def _cause(detail: ErrorDetails, model: type[BaseModel]) -> str:

@@ -13,7 +13,7 @@ from theatrebench._plugins.closure import Closure
 from theatrebench._plugins.discovery import Plugin
 from theatrebench._plugins.registry import Entry, Registry
 from theatrebench._plugins.sources import calls_of, digest_of_file
-from theatrebench._plugins.specs import Method, Problem, resolve
+from theatrebench._plugins.specs import Method, resolve
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,26 @@ def code_behind(plugin: Plugin, functions: Sequence[Any], for_method: bool = Fal
     return Code(digest_of([named, closure.modules]), closure.libraries, closure.files, calls)
 
 
-def evaluator_code(entry: Entry[Problem]) -> Code:
+def evaluator_code(registry: Registry, name: str) -> Code:
     """All that a verdict depends on."""
+    entry = registry.problem(name)
     problem = entry.spec
     code = code_behind(entry.plugin, [problem.instance, problem.solution, problem.evaluate])
-    return replace(code, digest=digest_of([code.digest, code.libraries, bool(problem.maximise)]))
+    digest = digest_of([code.digest, code.libraries, bool(problem.maximise)])
+    if problem.reveal is None:
+        return replace(code, digest=digest)
+    # A parent's evaluator picks each step's decision, and `reveal` may be a parent's too.
+    others = [code_behind(entry.plugin, [problem.reveal])]
+    others += [evaluator_code(registry, problem.extends)] if problem.extends else []
+    return _joined([digest, [[other.digest, other.libraries] for other in others]], [code, *others])
+
+
+def _joined(identity: Any, codes: Sequence[Code]) -> Code:
+    return Code(
+        digest_of(identity),
+        {name: version for code in codes for name, version in code.libraries.items()},
+        {name: digest for code in codes for name, digest in code.files.items()},
+    )
 
 
 class Parts:
@@ -107,13 +122,9 @@ class Parts:
         problems = {entry.spec.problem for entry, _ in self.used}
         others = sorted(
             [(e.spec.name, code.digest, digest_of(dict(e.spec.params))) for e, code in self.used]
-            + [(name, evaluator_code(self._registry.problem(name)).digest, "") for name in problems]
+            + [(name, evaluator_code(self._registry, name).digest, "") for name in problems]
         )
-        return Code(
-            digest_of([self.own.digest, others]),
-            {name: v for _, code in self.all for name, v in code.libraries.items()},
-            {name: v for _, code in self.all for name, v in code.files.items()},
-        )
+        return _joined([self.own.digest, others], [code for _, code in self.all])
 
     def versions(self, params: Mapping[str, Any]) -> dict[str, str]:
         found = dict(self.code.libraries)
@@ -127,14 +138,21 @@ class Parts:
 def _used_by(registry: Registry, method: Method, code: Code) -> Iterator[Entry[Method]]:
     """A name stands for the method of the same problem, or else for those of all others."""
     for name in method.uses:
-        namesakes = [entry for (_, other), entry in registry.methods.items() if other == name]
+        if entry := _qualified(registry, name):
+            yield entry
+            continue
+        namesakes = [each for (_, other), each in registry.methods.items() if other == name]
         if not namesakes:
-            raise unknown(
-                f"method in the `uses` of {method.name}:", name, (n for _, n in registry.methods)
-            )
+            known = (f"{p}/{n}" if "/" in name else n for p, n in registry.methods)
+            raise unknown(f"method in the `uses` of {method.name}:", name, known)
         own = [entry for entry in namesakes if entry.spec.problem == method.problem]
         yield from own or (entry for entry in namesakes if not entry.inherited)
     # A plain function has no `uses`, and an author may forget it.
     for name in code.calls:
-        if (method.problem, name) in registry.methods:
-            yield registry.methods[method.problem, name]
+        if entry := registry.methods.get((method.problem, name)) or _qualified(registry, name):
+            yield entry
+
+
+def _qualified(registry: Registry, text: str) -> Entry[Method] | None:
+    problem, _, name = text.partition("/")
+    return registry.methods.get((problem, name))

@@ -25,6 +25,7 @@ from theatrebench._plugins.specs import Experiment, Method, Problem, Suite
 
 T = TypeVar("T")
 Paths = Iterable[str | os.PathLike[str]]
+Plugins = Paths
 
 _log = logging.getLogger("theatrebench")
 _INHERITED = ("picture", "table", "maximise", "reveal", "format")

@@ -15,7 +15,7 @@ AS_FIRST_RELEASED = {
 
 
 def evaluator_id(registry: Registry, problem: str) -> str:
-    return evaluator_code(registry.problem(problem)).digest
+    return evaluator_code(registry, problem).digest
 
 
 def pinned(registry: Registry, problem: str) -> Evaluator:

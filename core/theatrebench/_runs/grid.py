@@ -95,7 +95,7 @@ def plan(
     members: list[Member] = []
     for index, selector in enumerate(settings.instances):
         try:
-            members += select(registry, selector, origins["instances"].folder)
+            members += select(registry, selector, origins["instances"].folder, settings.problem)
         except InputError as error:
             raise origins["instances"].error("instances", index, error) from None
     chosen_members, members = members, without_copies(members)
@@ -139,7 +139,7 @@ def variants_of(
 ) -> list[Variant]:
     names = {name for _, name in registry.methods}
     text, version = split_version(chosen.name, names)
-    choice = parse_choice(text, names).with_params(chosen.params)
+    choice = parse_choice(text, names)
     entries = [
         registry.methods[p, choice.name] for p in problems if (p, choice.name) in registry.methods
     ]
@@ -149,7 +149,13 @@ def variants_of(
                 f"method {choice.name!r} solves {' and '.join(others)}, not {' or '.join(problems)}"
             )
         raise unknown("method", choice.name, (n for p, n in registry.methods if p in problems))
-    variants = [variant for entry in entries for variant in _variants(registry, entry, choice)]
+    variants = [
+        variant
+        for entry in entries
+        for variant in _variants(
+            registry, entry, choice.with_params(chosen.params, entry.spec.params)
+        )
+    ]
     if today := [v.version for v in variants if not v.version.startswith(version)]:
         raise InputError(f"{chosen.name}: only today's code can run, {choice.name}@{today[0]}")
     return variants

@@ -9,14 +9,15 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from theatrebench._input.display import printable
+from theatrebench._input.display import count_of, printable
 from theatrebench._input.errors import InputError, describe, suggestion, unknown
-from theatrebench._input.json_text import digest_of, read_json, to_json
-from theatrebench._input.models import InstanceModel
-from theatrebench._input.validation import validate
+from theatrebench._input.json_text import digest_of, to_json
+from theatrebench._input.models import InstanceModel, Model
+from theatrebench._input.validation import pruned, validate
 from theatrebench._plugins.discovery import quiet
 from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import Problem, Suite, resolve
+from theatrebench._runs.formats import instance_data, readers_of, suffix_of
 
 GIVEN_SUITE = "instances"
 
@@ -76,14 +77,24 @@ def member_of(model: InstanceModel, suite: str, default_name: str) -> Member:
     return Member(model.problem, suite, name, digest_of(data), data.get("tags", {}), to_json(data))
 
 
-def parse_instance(registry: Registry, data: Any, origin: str) -> InstanceModel:
+def part_for(problem: Problem, instance: Model, origin: str) -> InstanceModel:
+    """An instance of a variant as one of its parent, without the fields that the variant adds."""
+    data = instance.model_dump(mode="json", by_alias=True, round_trip=True)
+    return _read(problem, pruned(resolve(problem.instance), data), origin)
+
+
+def parse_instance(
+    registry: Registry, data: Any, origin: str, problem: str | None = None
+) -> InstanceModel:
+    """`problem` overrides the one that the data names."""
     if isinstance(data, InstanceModel):
         lent = set() if "name" in data.model_fields_set else {"name"}
-        problem = _problem_of_model(registry, data)
-        data = data.model_dump(mode="json", by_alias=True, exclude=lent) | {"problem": problem}
+        problem = problem or _problem_of_model(registry, data)
+        data = data.model_dump(mode="json", by_alias=True, exclude=lent)
     if not isinstance(data, Mapping):
         raise InputError(f"{origin}: an instance is an object with a 'problem' field")
-    return _read(_problem_of(registry, data, origin), data, origin)
+    spec = registry.problem(problem).spec if problem else _problem_of(registry, data, origin)
+    return _read(spec, data, origin)
 
 
 def _problem_of_model(registry: Registry, model: InstanceModel) -> str:
@@ -106,8 +117,11 @@ def _shape(kind: type[InstanceModel]) -> Any:
     return [parent.__name__ for parent in kind.__mro__], kind.model_fields.keys()
 
 
-def _given_member(registry: Registry, data: Any, suite: str, default_name: str = "") -> Member:
-    member = member_of(parse_instance(registry, data, "instance"), suite, getattr(data, "name", ""))
+def _given_member(
+    registry: Registry, data: Any, problem: str | None, suite: str, default_name: str = ""
+) -> Member:
+    model = parse_instance(registry, data, "instance", problem)
+    member = member_of(model, suite, getattr(data, "name", ""))
     return (
         member
         if member.name
@@ -128,57 +142,72 @@ def _problem_of(registry: Registry, data: Mapping[str, Any], origin: str) -> Pro
 
 
 def select(
-    registry: Registry, selector: str | os.PathLike[str] | Given, base: Path
+    registry: Registry,
+    selector: str | os.PathLike[str] | Given,
+    base: Path,
+    problem: str | None = None,
 ) -> list[Member]:
     """The instances of a suite, of `suite/pattern`, of a folder or of a file."""
+    wanted = registry.problem(problem).spec if problem else None
     if isinstance(selector, Given):
-        return [_given_member(registry, selector.data, GIVEN_SUITE)]
+        return [_given_member(registry, selector.data, problem, GIVEN_SUITE)]
     text = os.fspath(selector)
     path = base / os.path.expanduser(text)
-    suite_name, _, pattern = text.partition("/")
+    suite_name, _, pattern = (text, "", "") if text in registry.suites else text.partition("/")
     named = isinstance(selector, str) and (text in registry.suites or not os.path.exists(path))
-    if named and text in registry.suites:
-        return suite_members(registry, registry.suites[text].spec)
     if named and suite_name in registry.suites:
-        members = suite_members(registry, registry.suites[suite_name].spec)
+        suite = registry.suites[suite_name].spec
+        if problem not in (None, suite.problem):
+            raise InputError(f"suite {suite_name} is of {suite.problem}, not of {problem}")
+        members = suite_members(registry, suite)
         chosen = [m for m in members if m.name == pattern or fnmatchcase(m.name, pattern or "*")]
         if not chosen:
             raise unknown(f"instance of {suite_name}", pattern, (m.name for m in members))
         return chosen
     if os.path.isdir(path):
-        files = instance_files(path)
+        files = _instance_files(registry, path, wanted)
     elif os.path.exists(path):
         files = [path]
     elif pattern or path.suffix:
         raise InputError(f"{path}: no such file or folder")
     else:
         raise InputError(f"no suite, file or folder {text!r}; {suggestion(text, registry.suites)}")
-    return [_file_member(registry, file, _folder_suite(registry, file)) for file in files]
+    return [_file_member(registry, file, _folder_suite(registry, file), problem) for file in files]
 
 
-def instance_files(folder: Path) -> list[Path]:
-    files = [
-        file
-        for file in sorted(folder.iterdir())
-        if file.suffix.lower() == ".json" and not file.name.startswith(".")
-    ]
-    if not files:
-        raise InputError(f"{folder}: the folder holds no .json file")
-    return files
+def _instance_files(registry: Registry, folder: Path, problem: Problem | None) -> list[Path]:
+    """Those of one kind: the others are as likely to be solutions, or nothing of ours."""
+    files = [file for file in sorted(folder.iterdir()) if not file.name.startswith(".")]
+    plain = [file for file in files if file.suffix.lower() == ".json"]
+    if problem:
+        chosen = [file for file in files if file.suffix.lower() == suffix_of(problem)] or plain
+    else:
+        others = [file for file in files if readers_of(registry, file)]
+        chosen = plain or others
+        if plain and others:
+            _log.warning(
+                "%s: only its .json files are read; for %s such as %s, give --problem",
+                *(folder, count_of(len(others), "other file"), others[0].name),
+            )
+    if not chosen:
+        problems = [problem] if problem else [entry.spec for entry in registry.problems.values()]
+        suffixes = dict.fromkeys([".json", *map(suffix_of, problems)])
+        raise InputError(f"{folder}: the folder holds no {' file, and no '.join(suffixes)} file")
+    return chosen
 
 
-def select_one(registry: Registry, instance: Any) -> Member:
+def select_one(registry: Registry, instance: Any, problem: str | None = None) -> Member:
     if isinstance(instance, Member):
         return instance
     if not isinstance(instance, str | os.PathLike):
-        return _given_member(registry, instance, "", "instance")
-    members = select(registry, instance, Path())
-    if len(members) > 1:
+        return _given_member(registry, instance, problem, "", "instance")
+    first, *others = select(registry, instance, Path(), problem)
+    if others:
+        example = os.path.join(instance, os.path.basename(first.file) or first.name)
         raise InputError(
-            f"{instance}: holds {len(members)} instances; name one, such as "
-            f"{os.path.join(instance, members[0].name)}{'.json' if os.path.isdir(instance) else ''}"
+            f"{instance}: holds {len(others) + 1} instances; name one, such as {example}"
         )
-    return members[0]
+    return first
 
 
 def suite_members(registry: Registry, suite: Suite) -> list[Member]:
@@ -203,7 +232,11 @@ def _made(registry: Registry, suite: Suite) -> Iterator[Member]:
     for number, item in enumerate(items, 1):
         if isinstance(item, str | os.PathLike):
             # A suite has one instance of a name, wherever it keeps its files today.
-            yield replace(_file_member(registry, Path(item), suite.name), file="")
+            problem = registry.problems.get(suite.problem)
+            read_as = (
+                suite.problem if problem and (problem.spec.format or problem.spec.reveal) else None
+            )
+            yield replace(_file_member(registry, Path(item), suite.name, read_as), file="")
             continue
         data = as_of_suite(registry, suite, item)
         model = parse_instance(registry, data, f"suite {suite.name}, instance {number}")
@@ -217,9 +250,9 @@ def as_of_suite(registry: Registry, suite: Suite, item: Any) -> Any:
     return {"problem": suite.problem, **item} if isinstance(item, Mapping) else item
 
 
-def _file_member(registry: Registry, file: Path, suite: str) -> Member:
-    member = member_of(parse_instance(registry, read_json(file), str(file)), suite, file.stem)
-    return replace(member, file=os.path.realpath(file))
+def _file_member(registry: Registry, file: Path, suite: str, problem: str | None) -> Member:
+    model = parse_instance(registry, instance_data(registry, file, problem), str(file), problem)
+    return replace(member_of(model, suite, file.stem), file=os.path.realpath(file))
 
 
 def _folder_suite(registry: Registry, file: Path) -> str:

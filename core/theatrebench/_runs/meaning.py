@@ -1,6 +1,6 @@
-"""What an instance's model adds to its stored content: defaults, and code of its own.
+"""What a method sees beyond an instance's stored content: its model's defaults and code, and steps.
 
-A change to either makes it another instance to a method, whatever the evaluator says of old runs.
+A change to these makes it another instance to a method, whatever the evaluator says of old runs.
 """
 
 import json
@@ -12,14 +12,22 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from theatrebench._input.json_text import digest_of
 from theatrebench._input.validation import models_in
+from theatrebench._plugins.fingerprint import code_behind, evaluator_code
 from theatrebench._plugins.libraries import is_released
+from theatrebench._plugins.registry import Registry
+from theatrebench._plugins.specs import resolve
 from theatrebench._plugins.values import Description
 
+_STEPS = "<steps>"
 
-def meaning_of(model: type[BaseModel]) -> str:
+
+def meaning_of(registry: Registry, name: str) -> str:
     """JSON, with a digest for each default and each function."""
-    digests = {}
+    problem = registry.problem(name).spec
+    model = resolve(problem.instance)
+    digests = {_STEPS: _steps_digest(registry, name)} if problem.reveal else {}
     for path, value in _parts(model, "", {model}):
         home = getattr(value, "__module__", None) if isinstance(value, FunctionType) else None
         with suppress(Exception):
@@ -31,7 +39,21 @@ def meaning_of(model: type[BaseModel]) -> str:
 def mean_the_same(meaning: str | None, other: str | None) -> bool:
     """What only one of them has does no harm: a new field has a default, and was not read."""
     first, second = json.loads(meaning or "{}"), json.loads(other or "{}")
-    return all(first[path] == second[path] for path in first.keys() & second.keys())
+    return first.get(_STEPS) == second.get(_STEPS) and all(
+        first[path] == second[path] for path in first.keys() & second.keys()
+    )
+
+
+def _steps_digest(registry: Registry, name: str) -> str:
+    """Of `reveal` in memory, since it shares a file with an evaluator that may change alone."""
+    entry = registry.problem(name)
+    reveal = resolve(entry.spec.reveal)
+    summary = Description([reveal], [getattr(reveal, "__module__", "")]).summary()
+    imported = code_behind(entry.plugin, [f"{module}:" for module in summary["imports"]])
+    parents = [
+        evaluator_code(registry, each.spec.name).digest for each in registry.lineage(name)[:-1]
+    ]
+    return digest_of([summary["digest"], imported.digest, imported.libraries, parents])
 
 
 def _parts(model: type[BaseModel], path: str, within: set[Any]) -> Iterator[tuple[str, Any]]:

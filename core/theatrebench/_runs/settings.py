@@ -19,6 +19,7 @@ from theatrebench._input.validation import validate
 from theatrebench._plugins.commands import command_source
 from theatrebench._plugins.discovery import file_source
 from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._runs.formats import readers_of
 from theatrebench._runs.instances import Given
 
 MAX_BYTES = 4 * 2**20
@@ -75,6 +76,7 @@ class GridSettings(_Section):
     methods: Annotated[
         tuple[Annotated[MethodSettings, BeforeValidator(_as_method)], ...], BeforeValidator(_listed)
     ] = ()
+    problem: str | None = None
     seeds: Count = 1
     time_limit: Seconds = 10.0
     memory_limit: Annotated[int, BeforeValidator(parse_megabytes)] = 4096
@@ -141,7 +143,10 @@ def read_experiment(
             settings, file = _read_file(Path(given)), Path(given)
         return settings.model_copy(update={"name": name}), file
     file = Path(name)
-    if name in registry.suites or os.path.isdir(file) or file.suffix.lower() == ".json":
+    is_instance = file.suffix.lower() == ".json" or (
+        file.suffix != ".toml" and readers_of(registry, file)
+    )
+    if name in registry.suites or os.path.isdir(file) or is_instance:
         raise InputError(f"{name} is not an experiment; give instances with -i {name}")
     if not os.path.exists(file) and not file.suffix:
         raise InputError(f"unknown experiment {name!r}; {suggestion(name, registry.experiments)}")

@@ -1,7 +1,7 @@
 """One run as the runner orders it, and as a supervisor reports it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -95,6 +95,10 @@ class Task:
     @cached_property
     def id(self) -> str:
         return run_id(self.member.digest, self.variant.id, self.seed, self.limits)
+
+    def without_instance(self) -> "Task":
+        """For the processes of a method that may see only views."""
+        return replace(self, member=Member(self.member.problem, "", "", "", {}, ""))
 
     def to_message(self) -> dict[str, Any]:
         variant = {name: getattr(self.variant, name) for name in Variant.__dataclass_fields__}

@@ -23,9 +23,6 @@ MAX_PACKED_BYTES = 2**15
 _REJECTIONS = re.compile(r"(; )?\d+ of \d+ submissions rejected; the first: .*")
 
 
-_SLIPS = (NameError, AttributeError, ImportError, SyntaxError, TypeError)
-
-
 class BrokenEvaluator(Exception):
     """It has a slip in it. Runs that were repeated for that would replace good ones."""
 
@@ -52,7 +49,7 @@ class Verdicts:
         self._history_bytes += len(submission.text)
         if self._history_bytes <= MAX_HISTORY_BYTES:
             self._history.append(submission)
-        solution, verdict = self._evaluate(submission.text)
+        solution, verdict = self._evaluate(submission.text, self._problem, self._instance)
         best = self.outcome
         if verdict.objective is None:
             self.reject(verdict.violations[0], submission.times)
@@ -67,26 +64,38 @@ class Verdicts:
         self.outcome.rejected += times
         self._first_rejection = self._first_rejection or reason.partition("\n")[0][:500]
 
-    def _evaluate(self, text: str) -> tuple[Any, Evaluation]:
+    def _evaluate(self, text: str, judge: Problem | None, instance: Any) -> tuple[Any, Evaluation]:
+        """Without a judge, any solution passes that can be read."""
+        solution = None
         try:
             solution = read_solution(self._problem, parse_json(text, "solution"), "solution")
-            return solution, evaluate(self._problem, self._instance, solution)
-        except InputError as error:
-            return None, Evaluation(violations=[str(error)])
+            return solution, evaluate(judge, instance, solution) if judge else Evaluation()
         except Exception as error:
-            self.slip = error if isinstance(error, _SLIPS) else self.slip
-            return None, Evaluation(violations=[f"the evaluator failed: {describe(error)}"])
+            is_ours = isinstance(error, InputError)
+            if solution is not None or not is_ours:
+                self.slip = self.slip or error
+            reason = str(error) if is_ours else f"the evaluator failed: {describe(error)}"
+            return None, Evaluation(violations=[reason])
+
+    def require_no_slip(self, run: Mapping[str, Any]) -> None:
+        """An exception on what a stored run had an objective for is a slip, and no verdict."""
+        if self.slip and run["solution"] is not None and run["rejected"]:
+            # Some were rejected before too, perhaps in this way. The best one was not.
+            self.slip = None
+            self._evaluate(run["solution"], self._problem, self._instance)
+        if self.slip and run["solution"] is not None:
+            raise BrokenEvaluator(f"{describe(self.slip)}, on a solution of run {run['id']}")
 
     def concluded(self) -> Outcome:
         outcome = self.outcome
         outcome.status = status_of(outcome.objective, outcome.bound, outcome.rejected, self.sign)
         outcome.history = self._packed()
-        if outcome.rejected:
-            outcome.message = (
-                f"{outcome.rejected} of {outcome.submissions} submissions rejected; "
-                f"the first: {self._first_rejection}"
-            )
+        outcome.message = self._rejections() if outcome.rejected else ""
         return outcome
+
+    def _rejections(self) -> str:
+        counts = f"{self.outcome.rejected} of {self.outcome.submissions} submissions rejected"
+        return f"{counts}; the first: {self._first_rejection}"
 
     def _packed(self) -> str | None:
         """Empty if the best solution is all that there was, and None if there was too much."""
@@ -101,19 +110,20 @@ class Verdicts:
 
 def judge_again(problem: Problem, instance: Any, run: Mapping[str, Any]) -> dict[str, Any] | None:
     """A stored run's fields under another evaluator, or None if its objective does not stand."""
+    if problem.reveal:
+        return _judge_last_step(problem, instance, run)
     verdicts = Verdicts(problem, instance)
     submissions, whole = _submissions(run)
-    if not whole and run["rejected"] and run["evaluator"]:
-        # What was rejected is not kept, and may be accepted now.
-        return None
     verdicts.outcome.submissions, verdicts.outcome.bound = run["submissions"], run["bound"]
     for submission in submissions:
         verdicts.judge(submission)
+    verdicts.require_no_slip(run)
+    if not whole and run["rejected"] and run["evaluator"]:
+        # What was rejected is not kept, and may be accepted now.
+        return None
     unread = run["submissions"] - sum(s.times for s in submissions) if whole else run["rejected"]
     verdicts.outcome.rejected += unread
     now, before = verdicts.concluded(), run["objective"]
-    if verdicts.slip and before is not None and now.objective is None:
-        raise BrokenEvaluator(f"{describe(verdicts.slip)}, on the solution of run {run['id']}")
     if (now.objective is None) != (before is None) or not same(now.objective or 0, before or 0):
         return None
     message = run["message"]
@@ -121,6 +131,23 @@ def judge_again(problem: Problem, instance: Any, run: Mapping[str, Any]) -> dict
         message = "; ".join(filter(None, [_REJECTIONS.sub("", message), now.message]))
     fields = {"message": message, "trajectory": now.trajectory if whole else run["trajectory"]}
     return fields | {f: getattr(now, f) for f in ("status", "rejected", "metrics", "solution")}
+
+
+def _judge_last_step(
+    problem: Problem, instance: Any, run: Mapping[str, Any]
+) -> dict[str, Any] | None:
+    """The steps were the same, so only the solution that they led to is in question."""
+    kept = {
+        field: run[field] for field in ("status", "rejected", "message", "trajectory", "solution")
+    }
+    if run["solution"] is None:
+        return None if run["status"] == "invalid" else kept | {"metrics": {}}
+    verdicts = Verdicts(problem, instance)
+    verdicts.judge(Submission(0.0, run["solution"]))
+    verdicts.require_no_slip(run)
+    now = verdicts.outcome
+    stands = now.objective is not None and same(now.objective, run["objective"])
+    return kept | {"metrics": now.metrics} if stands else None
 
 
 def _submissions(run: Mapping[str, Any]) -> tuple[list[Submission], bool]:

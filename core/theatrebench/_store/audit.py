@@ -129,10 +129,15 @@ def _checked_score(
             raise _Fault(f"its {name} is stored as {metrics[name]}, but is {verdict.metrics[name]}")
     elif stored is not None:
         raise _Fault(f"its objective is stored as {stored}, but it has no solution")
-    if (status := status_of(stored, run["bound"], run["rejected"], sign)) != run["status"]:
+    # In steps, what was rejected need not be why there is no solution.
+    rejected = run["rejected"] and not (problem.reveal and run["status"] == "unsolved")
+    if (status := status_of(stored, run["bound"], rejected, sign)) != run["status"]:
         raise _Fault(f"its status is stored as {run['status']}, but is {status}")
     values = [value for _, value in json.loads(run["trajectory"])]
-    if not _agree(best_of(values, sign), stored):
+    if problem.reveal:
+        if values or run["bound"] is not None:
+            raise _Fault("it has a bound or a trajectory, which no run in steps has")
+    elif not _agree(best_of(values, sign), stored):
         raise _Fault("its trajectory does not end at its objective")
     return verdict
 

@@ -85,12 +85,13 @@ class Experiments:
         A file that still has its content has not been replaced.
         """
         files = {(m.suite, m.name): self._path_of(m) for g in grids for m in g.members if m.file}
-        sql = "SELECT rowid, suite, instance, digest, file FROM suite_instances WHERE file != ''"
+        sql = """SELECT suite_instances.rowid, problem, suite, instance, digest, file
+            FROM suite_instances JOIN instances USING (digest) WHERE file != ''"""
         kept = []
-        for row, suite, name, digest, file in self._db.execute(sql).fetchall():
+        for row, problem, suite, name, digest, file in self._db.execute(sql).fetchall():
             if files.get((suite, name), file) != file and (self._folder / file).is_file():
                 with suppress(InputError):
-                    if select_one(self._registry, self._folder / file).digest == digest:
+                    if select_one(self._registry, self._folder / file, problem).digest == digest:
                         kept.append(row)
         return kept
 

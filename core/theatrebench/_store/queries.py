@@ -26,6 +26,12 @@ def parse_fields(row: dict[str, Any], fields: Sequence[str]) -> dict[str, Any]:
     return row
 
 
+def content(db: Database, digest: str) -> str:
+    """An instance's JSON, or nothing if it is missing."""
+    row = db.execute("SELECT content FROM instances WHERE digest = ?", [digest]).fetchone()
+    return str(row[0]) if row else ""
+
+
 def find_experiment(db: Database, name: str) -> dict[str, Any]:
     """By id, or the one of that name which was run last."""
     sql = "SELECT * FROM experiments WHERE id = ?1 OR name = ?1 ORDER BY last_used DESC LIMIT 1"

@@ -1,38 +1,60 @@
 """Loading and evaluating, without running anything."""
 
 import os
+from collections.abc import Generator
 from typing import Any
 
 from theatrebench._input.arguments import twin
-from theatrebench._input.json_text import read_json
 from theatrebench._input.validation import as_model
-from theatrebench._plugins.registry import Paths, Registry
-from theatrebench._plugins.specs import Evaluation, Problem, resolve
-from theatrebench._runs.evaluation import evaluate, read_solution
+from theatrebench._plugins.registry import Plugins, Registry
+from theatrebench._plugins.specs import Evaluation, Problem, Step, resolve
+from theatrebench._runs.evaluation import evaluate
+from theatrebench._runs.formats import solution_in
 from theatrebench._runs.instances import instance_model, select_one
+from theatrebench._runs.steps import steps_of
 
 
 @twin
-def load_instance(instance: Any, *, plugins: Paths = ()) -> Any:
-    """The frozen model of an instance: a file, "suite/name" or a dict."""
-    registry = Registry.with_files(plugins)
-    member = select_one(registry, instance)
-    return instance_model(registry.problem(member.problem).spec, member.content, member.name)
+def load_instance(instance: Any, *, plugins: Plugins = (), problem: str | None = None) -> Any:
+    """The frozen model of an instance: a file, "suite/name" or a dict.
+
+    `problem` says what to read it as, where it could be more than one.
+    """
+    return _loaded(instance, plugins, problem)[1]
 
 
 @twin
-def check(instance: Any, solution: Any, *, plugins: Paths = ()) -> Evaluation:
+def check(
+    instance: Any, solution: Any, *, plugins: Plugins = (), problem: str | None = None
+) -> Evaluation:
     """Evaluate a solution. Each argument is a file, a dict or a model."""
-    return evaluate(*read_pair(instance, solution, plugins))
+    return evaluate(*read_pair(instance, solution, plugins, problem))
 
 
-def read_pair(instance: Any, solution: Any, plugins: Paths) -> tuple[Problem, Any, Any]:
+@twin
+def episode(
+    instance: Any, *, plugins: Plugins = (), problem: str | None = None
+) -> Generator[Step, Any, Any]:
+    """The steps of an instance, as a generator in this process, for training and debugging.
+
+    `next` gives the first `Step`, and `send(decision)` each later one. The last decision raises
+    StopIteration, whose `value` is the solution. A problem that hides nothing has one step.
+    """
+    return steps_of(*_loaded(instance, plugins, problem))
+
+
+def read_pair(
+    instance: Any, solution: Any, plugins: Plugins, problem: str | None = None
+) -> tuple[Problem, Any, Any]:
     """The problem, and the models of the two. Each is read once, since it may be a pipe."""
-    registry = Registry.with_files(plugins)
-    member = select_one(registry, instance)
-    problem = registry.problem(member.problem).spec
+    spec, model = _loaded(instance, plugins, problem)
     if isinstance(solution, str | os.PathLike):
-        parsed = read_solution(problem, read_json(solution), str(solution))
-    else:
-        parsed = as_model(resolve(problem.solution), solution, "solution")
-    return problem, instance_model(problem, member.content, member.name), parsed
+        return spec, model, solution_in(spec, model, solution)
+    return spec, model, as_model(resolve(spec.solution), solution, "solution")
+
+
+def _loaded(instance: Any, plugins: Plugins, problem: str | None) -> tuple[Problem, Any]:
+    registry = Registry.with_files(plugins)
+    member = select_one(registry, instance, problem)
+    spec = registry.problem(member.problem).spec
+    return spec, instance_model(spec, member.content, member.name)

@@ -12,7 +12,9 @@ from theatrebench._plugins.reloading import recording
 from theatrebench._runner.child.main import call
 from theatrebench._runner.child.methods import Methods
 from theatrebench._runner.shared.machine import describe_machine
+from theatrebench._runner.shared.views import Turn
 from theatrebench._runner.supervisor.inbox import Inbox
+from theatrebench._runs.decisions import Decisions, verdicts_for
 from theatrebench._runs.instances import instance_model
 from theatrebench._runs.task import Outcome, Task
 
@@ -24,11 +26,8 @@ class RejectedSubmission(ValueError):
 def carry_out_here(registry: Registry, task: Task) -> Outcome:
     entry = registry.methods[task.variant.problem, task.variant.method]
     methods = Methods(registry, Parts(registry, entry))
-    problem = methods.main.problem
-    # The evaluator has its own, as ever, in case the method alters this one.
-    instance, own = (instance_model(problem, task.member.content, task.member.name) for _ in "12")
-    started, cpu_started = time.monotonic(), time.process_time()
-    inbox = Inbox(problem, own, ordered_at=started)
+    lineage = methods.lineage(task.variant.problem)
+    instance = instance_model(lineage[-1], task.member.content, task.member.name)
 
     def send(kind: bytes, text: str) -> None:
         inbox.last_rejection = None
@@ -37,8 +36,17 @@ def carry_out_here(registry: Registry, task: Task) -> Outcome:
         if inbox.last_rejection is not None:
             raise RejectedSubmission(inbox.last_rejection)
 
+    def receive() -> Turn:
+        assert isinstance(verdicts, Decisions)
+        used = inbox.next_step()[1] if inbox.decided_at else 0.0
+        return (verdicts.shown, used) if verdicts.shown else None
+
     with _generators_kept(), recording():
-        ending = call(methods, instance, task, send)
+        # The evaluator has its own instance, as ever, in case the method alters this one.
+        verdicts = verdicts_for(lineage, task)
+        started, cpu_started = time.monotonic(), time.process_time()
+        inbox = Inbox(verdicts, ordered_at=started)
+        ending = call(methods, instance, task, send, receive)
     outcome = inbox.outcome()
     outcome.exit, outcome.message = ending["exit"], ending.get("message", outcome.message)
     outcome.seconds = round(time.monotonic() - started, 6)

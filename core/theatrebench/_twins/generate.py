@@ -42,7 +42,7 @@ def generate(
         raise unknown("generator", typed.name, suites)
     suite = suites[typed.name]
     defaults = generator_defaults(suite)
-    choice = typed.with_params(params or {})
+    choice = typed.with_params(params or {}, defaults)
     written = []
     for values in expand(choice, defaults):
         chosen = [

@@ -25,6 +25,7 @@ def picture(
     run: str | None = None,
     db: Database = "results.db",
     plugins: Paths = (),
+    problem: str | None = None,
 ) -> "Figure":
     """A Matplotlib figure of a solution, given as to `check`, or of the stored run `run`."""
     if run is not None and instance is None and solution is None:
@@ -33,18 +34,17 @@ def picture(
         raise InputError("give either an instance and its solution, or run= with a stored run's id")
     if solution is None:
         raise InputError("there is no solution to draw")
-    pair = read_pair(instance, solution, plugins)
+    pair = read_pair(instance, solution, plugins, problem)
     return draw(*pair, evaluate(*pair).violations)
 
 
 def _stored(run: str, db: Database, plugins: Paths) -> tuple[Any, Any]:
     # The database's libraries are slow to import, and most pictures need none.
     from theatrebench._store.connection import reading
+    from theatrebench._store.queries import content
     from theatrebench._twins.records import show
 
     record = show(run, db, plugins=plugins)
     with reading(db) as opened:
-        sql = "SELECT content FROM instances WHERE digest = ?"
-        (content,) = opened.execute(sql, [record["digest"]]).fetchone()
-    instance = parse_json(content, f"the instance of run {run}")
+        instance = parse_json(content(opened, record["digest"]), f"the instance of run {run}")
     return {"name": record["instance"], **instance}, record["solution"]

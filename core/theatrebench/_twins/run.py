@@ -53,12 +53,14 @@ def run(
     shard: str | None = None,
     scheduler: str | None = None,
     progress: bool | None = None,
+    problem: str | None = None,
 ) -> "pd.DataFrame":
     """Run what is missing of a grid, and return all of its records.
 
     `experiment` is a registered name or a TOML file, which the other arguments override.
     A method may be a function or a `Method`, and an instance a model or a dict. Progress shows in
-    a notebook, unless `progress` says otherwise.
+    a notebook, unless `progress` says otherwise. `problem` says what to read files as, where
+    they could be more than one.
     """
     part = parse_shard(shard)
     with planning(
@@ -74,6 +76,7 @@ def run(
         db=db,
         retry_failed=retry_failed,
         scheduler=scheduler,
+        problem=problem,
     ) as planned:
         stored = carry_out(planned, part, in_notebook() if progress is None else progress)
     return frame_of(planned.db, stored, planned.registry)

@@ -17,6 +17,9 @@ from theatrebench._input.errors import InputError, unknown
 from theatrebench._input.files import file_name, write_file
 from theatrebench._input.json_text import pretty_json, read_json
 from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.specs import Problem
+from theatrebench._runs.formats import solution_in, solution_text, suffix_of
+from theatrebench._runs.instances import instance_model, suite_members
 from theatrebench._runs.shipped import shipped_solutions, shipped_values
 from theatrebench._store import queries
 from theatrebench._store.connection import DEFAULT_PATH
@@ -36,6 +39,28 @@ class _Solved(NamedTuple):
     suite: str
     instance: str
     solution: Any
+    # Only a problem's own format needs these.
+    problem: Problem | None = None
+    model: Any = None
+
+    @property
+    def suffix(self) -> str:
+        return suffix_of(self.problem) if self.problem else ".json"
+
+    def text(self) -> str:
+        if self.problem is None:
+            return pretty_json(self.solution)
+        return solution_text(self.problem, self.model, self.solution)
+
+    def could_replace(self, path: Path) -> bool:
+        """A folder of instances has this very layout, and its files are no solutions."""
+        try:
+            if self.problem:
+                return solution_in(self.problem, self.model, path) is not None
+            present = read_json(path)
+        except InputError:
+            return False
+        return isinstance(present, dict) and present.keys() <= self.solution.keys()
 
 
 @twin
@@ -51,7 +76,8 @@ def export_solutions(
 ) -> list[Path]:
     """Write each instance's best stored solution as `folder/SUITE/INSTANCE.json`.
 
-    With `best_known`, write instead those that these suites ship. Returns the files' paths.
+    With `best_known`, write instead those that these suites ship. A problem with a format of
+    its own is written in that. Returns the files' paths.
     """
     methods, suites, best_known = (
         list(dict.fromkeys(listed(names))) for names in (methods, suites, best_known)
@@ -96,7 +122,19 @@ def _shipped(registry: Registry, suites: Sequence[str]) -> Iterator[_Solved]:
             raise InputError(f"suite {name} ships no solutions")
         if without := shipped_values(suite).keys() - solutions.keys():
             _log.info("%s ships no solution for %s", name, count_of(len(without), "instance"))
-        yield from (_Solved(name, *pair) for pair in solutions.items())
+        problem = _with_format(registry, suite.problem)
+        if problem is None:
+            yield from (_Solved(name, *pair) for pair in solutions.items())
+            continue
+        for member in suite_members(registry, suite):
+            if member.name in solutions:
+                model = instance_model(problem, member.content, member.name)
+                yield _Solved(name, member.name, solutions[member.name], problem, model)
+
+
+def _with_format(registry: Registry, problem: str) -> Problem | None:
+    entry = registry.problems.get(problem)
+    return entry.spec if entry and entry.spec.format else None
 
 
 def _stored(
@@ -117,24 +155,26 @@ def _stored(
     best = best_runs(standing, records(standing, condition, values))
     for (suite, instance), digest in sorted(members.items()):
         if digest in best and (not suites or suite in suites):
-            yield _Solved(suite, instance, solution_of(db, best[digest]["id"]))
+            problem = _with_format(standing.registry, best[digest]["problem"])
+            model = problem and instance_model(problem, queries.content(db, digest), instance)
+            yield _Solved(suite, instance, solution_of(db, best[digest]["id"]), problem, model)
 
 
 def _write(folder: Path, found: Sequence[_Solved]) -> list[Path]:
     """Nothing is written if any file is in the way."""
-    files: dict[Path, Any] = {}
+    files: dict[Path, _Solved] = {}
     for suite, subfolder in _file_names(solved.suite for solved in found).items():
-        solutions = {solved.instance: solved.solution for solved in found if solved.suite == suite}
-        for instance, name in _file_names(solutions).items():
-            files[folder / subfolder / f"{name}.json"] = solutions[instance]
-    for path, solution in files.items():
-        if path.exists() and not _could_be_earlier(path, solution):
+        own = [solved for solved in found if solved.suite == suite]
+        names = _file_names(solved.instance for solved in own)
+        files |= {folder / subfolder / (names[s.instance] + s.suffix): s for s in own}
+    for path, solved in files.items():
+        if path.exists() and not solved.could_replace(path):
             raise InputError(
                 f"{path}: is not a solution like the one to be written, so it is not "
                 "overwritten; choose another folder"
             )
-    for path, solution in files.items():
-        write_file(path, pretty_json(solution))
+    for path, text in [(path, solved.text()) for path, solved in files.items()]:
+        write_file(path, text)
     return list(files)
 
 
@@ -148,12 +188,3 @@ def _file_names(names: Iterable[str]) -> dict[str, str]:
         else file_name(name)
         for name in distinct
     }
-
-
-def _could_be_earlier(path: Path, solution: Any) -> bool:
-    """A folder of instances has this very layout, and its files have fields of their own."""
-    try:
-        present = read_json(path)
-    except InputError:
-        return False
-    return isinstance(present, dict) and present.keys() <= solution.keys()

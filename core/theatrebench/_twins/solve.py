@@ -9,6 +9,7 @@ from typing import Any
 
 from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
+from theatrebench._input.params import Choices
 from theatrebench._input.validation import validate
 from theatrebench._plugins.functions import Functions
 from theatrebench._plugins.registry import Paths, Registry
@@ -42,11 +43,13 @@ def solve(
     plugins: Paths = (),
     experiment: str | os.PathLike[str] | None = None,
     debug: bool = False,
+    problem: str | None = None,
 ) -> dict[str, Any]:
     """Run one method on one instance, and return a record like that of `show`.
 
     `experiment` lends its plugins and commands. With `debug`, the method runs in this process
-    under no limits, and its exceptions and rejected submissions are raised here.
+    under no limits, and its exceptions and rejected submissions are raised here. `problem` says
+    what to read a file as, where it could be more than one.
     """
     given = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     limits = limits_of(
@@ -55,11 +58,11 @@ def solve(
     if not 0 <= seed < 2**31:
         raise InputError(f"seed: should be from 0 to {2**31 - 1}, not {seed}")
     registry = registry_with(plugins, experiment)
-    member = select_one(registry, instance)
+    member = select_one(registry, instance, problem)
     with Functions(registry, in_process=debug) as functions:
         grid = {
             "name": functions.named(method),
-            "params": {k: [v] for k, v in (params or {}).items()},
+            "params": {k: Choices([v]) for k, v in (params or {}).items()},
         }
         functions.offer([member.problem])
         variants = variants_of(registry, validate(MethodSettings, grid, "method"), [member.problem])

@@ -96,8 +96,8 @@ def _batches(db: Database, part: Pending) -> Iterator[tuple[str, list[dict[str, 
         f"SELECT digest, id FROM runs WHERE {part.condition}", part.values
     ):
         waiting.setdefault(digest, []).append(run)
-    sql = """SELECT id, instance, evaluator, objective, bound, submissions, rejected, message,
-        finished_at, solution, trajectory, history FROM runs LEFT JOIN outputs USING (id)
+    sql = """SELECT id, instance, evaluator, status, objective, bound, submissions, rejected,
+        message, finished_at, solution, trajectory, history FROM runs LEFT JOIN outputs USING (id)
         WHERE id IN (SELECT value FROM json_each(?))"""
     for digest, ids in waiting.items():
         content = db.execute("SELECT content FROM instances WHERE digest = ?", [digest]).fetchone()

@@ -13,7 +13,7 @@ from theatrebench._input.files import read_text
 from theatrebench._input.json_text import read_json, to_json
 from theatrebench._plugins.commands import Command
 from theatrebench._plugins.specs import Run
-from theatrebench._runner.child.handle import TimedOut
+from theatrebench._runner.child.handle import TimedOut, is_overdue
 from theatrebench._runner.shared.processes import describe_exit
 
 POLL_SECONDS = 0.005
@@ -44,6 +44,10 @@ class _File:
         self._seen: object = None
         self._submitted: list[Any] = []
         self.fault = ""
+
+    @property
+    def has_content(self) -> bool:
+        return bool(self._submitted)
 
     def look(self, ended: bool = False) -> None:
         with suppress(FileNotFoundError):
@@ -102,7 +106,7 @@ def _follow(process: subprocess.Popen[bytes], files: list[_File], run: Run) -> N
     while process.poll() is None:
         for file in files:
             file.look()
-        if not run.remaining and not asked_to_stop:
+        if not asked_to_stop and is_overdue(run, files[0].has_content):
             process.terminate()
             asked_to_stop = True
         time.sleep(POLL_SECONDS)

@@ -3,7 +3,6 @@
 import errno
 import faulthandler
 import os
-import random
 import sys
 import threading
 import traceback
@@ -17,18 +16,20 @@ from theatrebench._input.json_text import to_json
 from theatrebench._runner.child.handle import LONGEST_MESSAGE, RunHandle, TimedOut
 from theatrebench._runner.child.methods import Methods
 from theatrebench._runner.shared.events import END
+from theatrebench._runner.shared.views import Turn, receive_view
+from theatrebench._runs.seeds import seed_globals
 from theatrebench._runs.task import Task
 
 _LONGEST_TRACEBACK = 20_000
 _MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENFILE, errno.EIO, errno.ESTALE)
 
 
-def carry_out(methods: Methods, instance: Any, task: Task, events: int) -> None:
+def carry_out(methods: Methods, instance: Any, task: Task, events: int, views: list[int]) -> None:
     faulthandler.enable()
     own_pid = os.getpid()
     send = partial(_send, events, threading.Lock())
     try:
-        ending = call(methods, instance, task, send)
+        ending = call(methods, instance, task, send, partial(receive_view, *views))
     except BaseException as error:
         ending = failure(error)
     for stream in (sys.stdout, sys.stderr):
@@ -40,25 +41,26 @@ def carry_out(methods: Methods, instance: Any, task: Task, events: int) -> None:
 
 
 def call(
-    methods: Methods, instance: Any, task: Task, send: Callable[[bytes, str], None]
+    methods: Methods,
+    instance: Any,
+    task: Task,
+    send: Callable[[bytes, str], None],
+    receive: Callable[[], Turn],
 ) -> dict[str, str]:
     """Returns the ending, unless the method raises."""
-    random.seed(task.seed)
-    if numpy_random := sys.modules.get("numpy.random"):
-        numpy_random.seed(task.seed % 2**32)
-    run = RunHandle(task, methods, instance, send)
+    seed_globals(task.seed)
+    run = RunHandle(task, methods, send)
     try:
-        solution = methods.main.solve(instance, run, **task.variant.params)
+        if methods.main.problem.reveal is None:
+            run.at_once(instance)
+        else:
+            while turn := receive():
+                run.step(*turn)
     except TimedOut:
         return {"exit": "timeout"}
     except Unsupported as reason:
         return {"exit": "unsupported", "message": str(reason)[:LONGEST_MESSAGE]}
-    if solution is not None:
-        run.submit(solution)
-    if not methods.undeclared:
-        return {"exit": "finished"}
-    advice = f"list {', '.join(methods.undeclared)} in `uses`, for warming up and for the identity"
-    return {"exit": "finished", "message": advice}
+    return {"exit": "finished"}
 
 
 def _send(events: int, lock: "threading.Lock", kind: bytes, text: str) -> None:

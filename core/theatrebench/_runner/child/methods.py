@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from theatrebench._input.errors import InputError, unknown
-from theatrebench._input.models import InstanceModel
 from theatrebench._plugins.discovery import installed_sources
 from theatrebench._plugins.fingerprint import Code, Parts
 from theatrebench._plugins.numba_cache import caching_in, numba_cache
 from theatrebench._plugins.registry import Entry, Registry
 from theatrebench._plugins.specs import Method, Problem, resolve
-from theatrebench._runs.instances import parse_instance
+from theatrebench._runs.instances import parse_instance, part_for
 
 
 @dataclass(frozen=True)
@@ -31,17 +30,25 @@ class Methods:
     def __init__(self, registry: Registry, parts: Parts, scratch: Path | None = None) -> None:
         self._registry, self._scratch = registry, scratch
         self._ready: dict[tuple[str, str], Ready] = {}
-        self.undeclared: list[str] = []
         self._warm_up_used(parts.used)
         self.main = self._warm_up(*parts.all[0])
 
     def _warm_up_used(self, used: list[tuple[Entry[Method], Code]]) -> None:
         for entry, code in used:
-            resolve(self._warm_up(entry, code).problem.evaluate)
+            ready = self._warm_up(entry, code)
+            # An inherited method is as ready for the problems that it is inherited from.
+            for problem in reversed(self.lineage(entry.spec.problem)):
+                resolve(problem.evaluate)
+                own = self._registry.methods[problem.name, entry.spec.name]
+                same = Ready(own.spec, problem, ready.solve, own.inherited)
+                self._ready.setdefault((problem.name, own.spec.name), same)
+                if not own.inherited:
+                    break
 
     def _warm_up(self, entry: Entry[Method], code: Code) -> Ready:
         method, problem = entry.spec, self._registry.problem(entry.spec.problem).spec
         resolve(problem.instance)
+        resolve(problem.reveal)
         # Its own cache, so that an edit to its caller does not compile it again.
         with caching_in(numba_cache(code.family, self._scratch)):
             solve = resolve(method.solve)
@@ -54,9 +61,19 @@ class Methods:
         self._ready[method.problem, method.name] = ready
         return ready
 
-    def ready(self, problem: str, name: str) -> Ready:
-        if not isinstance(name, str):
-            raise InputError(f"run.call takes a method's name, not {name!r}")
+    def lineage(self, problem: str) -> list[Problem]:
+        return [entry.spec for entry in self._registry.lineage(problem)]
+
+    def split(self, own: str, method: str) -> tuple[str | None, str]:
+        """The problem of a "problem/name", and the name."""
+        if not isinstance(method, str):
+            raise InputError(f"run.call takes a method's name, not {method!r}")
+        if "/" not in method or (own, method) in self._registry.methods:
+            return None, method
+        problem, _, name = method.partition("/")
+        return self._problem(problem).name, name
+
+    def ready(self, problem: str, name: str, remark: Callable[[str], None]) -> Ready:
         if (problem, name) not in self._ready:
             self._load_installed()
             if (problem, name) not in self._registry.methods:
@@ -65,19 +82,40 @@ class Methods:
                     f"run.call: {unknown('method', name, known)} "
                     "(one from another plugin file must be listed in `uses`)"
                 )
-            self.undeclared.append(name)
+            listed = name if problem == self.main.problem.name else f"{problem}/{name}"
+            remark(f"list {listed} in `uses`, for warming up and for the identity")
             self._warm_up_used(Parts(self._registry, self._registry.methods[problem, name]).all)
         return self._ready[problem, name]
 
-    def read(self, instance: Any, own: InstanceModel) -> InstanceModel:
-        """An instance that a method made, by default of the same problem as its own."""
-        if type(instance) is type(own) and instance.problem == own.problem:
-            return instance
-        data = {"problem": own.problem, **instance} if isinstance(instance, dict) else instance
-        problem = data["problem"] if isinstance(data, dict) else getattr(data, "problem", "")
-        if problem not in self._registry.problems:
+    def read(self, given: Any, current: Any, own: str, named: str | None) -> tuple[str, Any, bool]:
+        """The problem and the instance of a call, and whether that is like the caller's own.
+
+        `named` is the problem in the method's name, which gets its part of a variant's instance.
+        """
+        origin = "run.call: instance"
+        if given is None or (
+            type(given) is type(current)
+            and getattr(given, "problem", None) == getattr(current, "problem", None)
+        ):
+            problem, instance, alike = own, current if given is None else given, True
+        else:
+            data = {"problem": named or own, **given} if isinstance(given, dict) else given
+            self._problem(
+                data["problem"] if isinstance(data, dict) else getattr(data, "problem", own)
+            )
+            instance = parse_instance(self._registry, data, origin)
+            problem, alike = instance.problem, False
+        if named in (None, problem):
+            return problem, instance, alike
+        target = self._problem(named or own)
+        if type(instance) is not resolve(target.instance) or instance.problem != target.name:
+            instance = part_for(target, instance, origin)
+        return target.name, instance, alike
+
+    def _problem(self, name: str) -> Problem:
+        if name not in self._registry.problems:
             self._load_installed()
-        return parse_instance(self._registry, data, "run.call: instance")
+        return self._registry.problem(name).spec
 
     def _load_installed(self) -> None:
         for source in installed_sources():

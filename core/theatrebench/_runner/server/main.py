@@ -84,6 +84,8 @@ class _Server:
             self._instance_of(task)
 
     def _instance_of(self, task: Task) -> Any:
+        if self._methods.main.problem.reveal:
+            return None
         key = task.member.content, task.member.name
         if key not in _instances:
             _instances.clear()
@@ -131,7 +133,7 @@ class _Server:
             signal.set_wakeup_fd(-1)
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             self._channel.close()
-            order, (events, log) = await_order()
+            order, (events, log, *views) = await_order()
             if order["cpus"]:
                 with suppress(OSError):
                     os.sched_setaffinity(0, order["cpus"])
@@ -139,10 +141,11 @@ class _Server:
             tempfile.tempdir = os.environ["TMPDIR"] = order["scratch"]
             for stream in (1, 2):
                 os.dup2(log, stream)
-            os.set_inheritable(events, False)
+            for descriptor in (events, *views):
+                os.set_inheritable(descriptor, False)
             for descriptor in (log, self._child_ended, self._wake_up):
                 os.close(descriptor)
-            carry_out(self._methods, self._instance_of(task), task, events)
+            carry_out(self._methods, self._instance_of(task), task, events, views)
         finally:
             os._exit(0)
 

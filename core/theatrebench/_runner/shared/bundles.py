@@ -31,7 +31,7 @@ def bundles_for(registry: Registry, variant: Variant) -> dict[str, Bundle]:
     needed = {*parts.code.files}
     for entry, _ in parts.all:
         for problem in registry.lineage(entry.spec.problem):
-            needed |= {*evaluator_code(problem).files}
+            needed |= {*evaluator_code(registry, problem.spec.name).files}
     targets = {source["target"] for source in (*variant.plugins, *variant.evaluator.plugins)}
     bundles = {}
     for plugin in registry.plugins:

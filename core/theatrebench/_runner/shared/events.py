@@ -1,3 +1,5 @@
 """What a child tells its supervisor. Each event is a line on a pipe: its letter, then JSON."""
 
 START, SOLUTION, UNREADABLE, BOUND, NOTE, END = b"T", b"S", b"X", b"B", b"N", b"E"
+# A step is over, and something to add to the run's message.
+DECIDED, REMARK = b"D", b"R"

@@ -27,10 +27,14 @@ def die_with_parent() -> None:
 
 
 def kill_group(leader: int) -> None:
+    signal_group(leader, signal.SIGKILL)
+
+
+def signal_group(leader: int, number: int) -> None:
     # The leader is named too, since it may have left its group.
     for kill in (os.killpg, os.kill):
         with suppress(ProcessLookupError, PermissionError):
-            kill(leader, signal.SIGKILL)
+            kill(leader, number)
 
 
 def end_children(spare: Collection[int] = ()) -> float:

@@ -2,30 +2,40 @@
 
 import json
 import math
+import time
 from collections import deque
 from typing import Any
 
 from theatrebench._input.json_text import finite, to_json
-from theatrebench._plugins.specs import Problem
 from theatrebench._runner.shared import events
+from theatrebench._runs.decisions import Decisions
+from theatrebench._runs.steps import Shown
 from theatrebench._runs.task import Outcome
 from theatrebench._runs.verdicts import Submission, Verdicts, extend_curve
 
 MAX_WAITING = 1_000
 MAX_WAITING_BYTES = 64 * 2**20
 MAX_NOTE_BYTES = 2**20
+MAX_REMARKS = 3
 
 
 class Inbox:
-    def __init__(self, problem: Problem, instance: Any, ordered_at: float) -> None:
-        self._verdicts = Verdicts(problem, instance)
+    """`start` is where the clock would have begun, had it never stood still between steps."""
+
+    def __init__(self, verdicts: Verdicts, ordered_at: float) -> None:
+        self._verdicts = verdicts
+        self._steps = verdicts if isinstance(verdicts, Decisions) else None
         self._outcome = self._verdicts.outcome
         self._waiting: deque[Submission] = deque()
         self._waiting_bytes = 0
         self._partial = bytearray()
         self._notes: dict[str, Any] = {}
         self._note_sizes: dict[str, int] = {}
-        self._ordered_at = ordered_at
+        self._remarks: list[str] = []
+        # When the child was last told to go on, until it says that it has.
+        self._released_at: float | None = ordered_at
+        self.decided_at: float | None = None
+        self.seconds_reading_views = 0.0
         self.last_rejection: str | None = None
         self.start: float | None = None
         self.ending: dict[str, Any] | None = None
@@ -50,14 +60,22 @@ class Inbox:
             self._partial = bytearray(b"!")
 
     def _take(self, kind: bytes, text: bytes, now: float) -> None:
-        if self.start is None:
-            self.start = min(max(json.loads(text), self._ordered_at), now)
-            return
-        seconds = now - self.start
-        if kind == events.SOLUTION:
-            self._queue(Submission(seconds, text.decode(errors="replace")))
+        seconds = now - (self.start or now)
+        if kind == events.START:
+            stamp, reading = json.loads(text)
+            self._take_start(stamp, reading, now)
+        elif kind == events.SOLUTION:
+            # Between two steps, it could only come from a thread that was left running.
+            if self.decided_at is None and self._released_at is None:
+                self._queue(Submission(seconds, text.decode(errors="replace")))
         elif kind == events.BOUND:
-            self._take_bound(float(json.loads(text)), seconds)
+            if self._steps is None:
+                self._take_bound(float(json.loads(text)), seconds)
+        elif kind == events.DECIDED and self._steps:
+            self.decided_at = now if self._steps.shown else None
+        elif kind == events.REMARK:
+            if len(self._remarks) < MAX_REMARKS and (said := json.loads(text)) not in self._remarks:
+                self._remarks.append(str(said))
         elif kind == events.NOTE:
             self._take_notes(dict(json.loads(text)))
         elif kind == events.UNREADABLE:
@@ -66,6 +84,22 @@ class Inbox:
             self.ending = {**json.loads(text), "seconds": seconds}
         else:
             self._reject_unread(f"garbled, or over {MAX_WAITING_BYTES // 2**20} MB")
+
+    def _take_start(self, stamp: float, reading: float, now: float) -> None:
+        if self._released_at is not None:
+            waited = min(max(stamp, self._released_at), now) - self._released_at
+            self.start = (self.start or self._released_at) + waited
+            self.seconds_reading_views += min(max(0.0, reading), waited)
+            self._released_at = None
+
+    def next_step(self) -> tuple[Shown | None, float]:
+        """Close a step whose submissions are evaluated. Returns the next, and the seconds used."""
+        assert self._steps and self.decided_at is not None
+        used = self.decided_at - (self.start or self.decided_at)
+        self._steps.advance()
+        self.decided_at, self._released_at = None, time.monotonic()
+        self.start = self._released_at - used
+        return self._steps.shown, used
 
     def _queue(self, submission: Submission) -> None:
         self._outcome.submissions += 1
@@ -108,4 +142,6 @@ class Inbox:
     def outcome(self) -> Outcome:
         """What was established, once everything has been evaluated."""
         self._outcome.notes = self._notes
-        return self._verdicts.concluded()
+        outcome = self._verdicts.concluded()
+        outcome.message = "; ".join(filter(None, [*self._remarks, outcome.message]))
+        return outcome

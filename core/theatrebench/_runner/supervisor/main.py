@@ -7,22 +7,22 @@ import signal
 import subprocess
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from theatrebench._input.errors import describe
 from theatrebench._plugins.numba_cache import numba_cache
 from theatrebench._runner.shared import processes
 from theatrebench._runner.shared.channel import Channel, Closed, readable, spawn
 from theatrebench._runner.shared.machine import describe_machine
+from theatrebench._runner.shared.views import ViewSender
 from theatrebench._runner.supervisor.inbox import Inbox
 from theatrebench._runner.supervisor.pinning import Pinner
 from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
 from theatrebench._runner.supervisor.problems import Problems
 from theatrebench._runner.supervisor.watch import RunnerGone, Watch
-from theatrebench._runs.instances import instance_model
+from theatrebench._runs.decisions import Decisions
 from theatrebench._runs.task import NotRun, Outcome, Task
 from theatrebench._runs.tolerances import is_starved
 
@@ -70,24 +70,25 @@ class _Supervisor:
         )
 
     def _run(self, task: Task, key: _Key, cpus: list[int] | None) -> Outcome | NotRun:
-        problem = self.problems.find(task.variant.evaluator, self.lingers)
-        if isinstance(problem, NotRun):
-            return problem
-        try:
-            instance = instance_model(problem, task.member.content, task.member.name)
-        except ValueError as error:
-            return NotRun(f"{task.member.name} cannot be loaded: {describe(error)}")
+        verdicts = self.problems.verdicts_for(task, self.lingers)
+        if isinstance(verdicts, NotRun):
+            return verdicts
         process, server = self._servers[key]
-        with Pipe() as events, Pipe() as output:
-            inbox = Inbox(problem, instance, ordered_at=time.monotonic())
+        with ExitStack() as stack:
+            events, output = stack.enter_context(Pipe()), stack.enter_context(Pipe())
+            descriptors, views, told = [events.writing, output.writing], None, task
+            if isinstance(verdicts, Decisions):
+                views, told = stack.enter_context(ViewSender()), task.without_instance()
+                views.send(verdicts.shown, 0.0)
+                descriptors += views.descriptors
+            inbox = Inbox(verdicts, ordered_at=time.monotonic())
             setting = {"scratch": str(self._scratch), "cpus": cpus, "lingers": self.lingers}
-            order = task.to_message() | setting
-            answer = self._order(order, server, events, output)
+            answer = self._order(told.to_message() | setting, server, descriptors)
             if "child" not in answer:
                 self._dismiss(key)
                 return self._not_started(task, key, answer, process)
             pids = process.pid, answer["child"]
-            watch = Watch(self._runner, server, *pids, events, output, inbox, task.limits)
+            watch = Watch(self._runner, server, *pids, events, output, inbox, task.limits, views)
             outcome = watch.until_end()
         if watch.server_lost:
             self._dismiss(key)
@@ -124,14 +125,14 @@ class _Supervisor:
         self._servers[key] = self._servers.pop(key)
 
     def _order(
-        self, order: dict[str, Any], server: Channel, events: Pipe, output: Pipe
+        self, order: dict[str, Any], server: Channel, descriptors: list[int]
     ) -> dict[str, Any]:
         """Ask for a child, and wait out the warm-up if this is the server's first."""
         log = CappedLog()
         deadline = time.monotonic() + WARM_UP_SECONDS
         answer: dict[str, Any] = {"late": True}
         try:
-            server.send(order, [events.writing, output.writing])
+            server.send(order, descriptors)
             while (patience := deadline - time.monotonic()) > 0:
                 sources: list[Any] = [self._runner, server, self._warm_up_output]
                 ready = readable(sources, patience)

@@ -1,5 +1,6 @@
 """Watching one child from its start to its end, and holding it to its limits."""
 
+import signal
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from theatrebench._input.units import format_megabytes
 from theatrebench._runner.shared import processes
 from theatrebench._runner.shared.channel import Channel, Closed, readable
+from theatrebench._runner.shared.views import ViewSender
 from theatrebench._runner.supervisor.gauge import MEASURES_WAITING, Gauge
 from theatrebench._runner.supervisor.inbox import Inbox
 from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
@@ -31,6 +33,7 @@ class Watch:
     output: Pipe
     inbox: Inbox
     limits: Limits
+    views: ViewSender | None
 
     def __post_init__(self) -> None:
         self._log = CappedLog()
@@ -56,10 +59,20 @@ class Watch:
         for _ in range(64):
             if not self._read_events() + self._read_output():
                 break
+        self._evaluate_all()
+        return self._outcome(ended | self._ending(usage), usage)
+
+    def _evaluate_all(self) -> None:
         while self.inbox.evaluate_next():
             if readable([self.runner], 0):
                 raise RunnerGone
-        return self._outcome(ended | self._ending(usage), usage)
+
+    def _show_next_step(self, views: ViewSender) -> None:
+        # The clock stands still, so a thread that the method has left running must too.
+        processes.signal_group(self.child, signal.SIGSTOP)
+        self._evaluate_all()
+        views.send(*self.inbox.next_step())
+        processes.signal_group(self.child, signal.SIGCONT)
 
     def _wait(self) -> dict[str, Any]:
         cutoff = self.limits.time_limit + self.limits.grace
@@ -86,7 +99,11 @@ class Watch:
             if self._killed:
                 if self._elapsed > self._killed["seconds"] + _PATIENCE_AFTER_KILL:
                     raise Closed
-            elif self._elapsed >= cutoff:
+            elif self.views and self.inbox.decided_at is not None:
+                self._show_next_step(self.views)
+            if self._killed:
+                continue
+            if self._elapsed >= cutoff:
                 self._kill({"exit": "timeout"})
             elif self._elapsed >= next_reading:
                 self._measure()
@@ -131,7 +148,8 @@ class Watch:
         outcome = self.inbox.outcome()
         outcome.exit, outcome.traceback = ending["exit"], ending.get("traceback", "")
         outcome.seconds = round(ending["seconds"], 6)
-        outcome.cpu_seconds = round(usage.get("cpu_seconds", 0.0), 6)
+        on_the_clock = usage.get("cpu_seconds", 0.0) - self.inbox.seconds_reading_views
+        outcome.cpu_seconds = round(max(0.0, on_the_clock), 6)
         if MEASURES_WAITING:
             # Threads beyond the limit wait for each other, which is the method's own doing.
             unused = self.limits.threads * outcome.seconds - outcome.cpu_seconds
