@@ -6,45 +6,29 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from theatrebench._toolkit import options as _options
+from theatrebench._toolkit import options as _shared
+from theatrebench_instances import _options
 
 _UNITS = click.Choice(["seconds", "minutes", "hours"])
 
 
-def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    if malformed := [text for text in given if "=" not in text]:
-        raise click.BadParameter(f"write ROLE=NAME, not {malformed[0]!r}")
-    return {role.strip().lower(): name.strip() for role, name in (t.split("=", 1) for t in given)}
-
-
-def _columns(flag: str, name: str, text: str) -> Callable[[_options.F], _options.F]:
-    return click.option(flag, name, multiple=True, callback=_pairs, metavar="ROLE=NAME", help=text)
-
-
-def _table_options(command: _options.F) -> _options.F:
-    for option in (
-        click.option("--skip-bad-rows", is_flag=True, help="Leave out rows that cannot be read."),
-        click.option(
-            "--decimal", type=click.Choice(["point", "comma"]), help="Where it is unclear."
-        ),
-        click.option("--encoding", metavar="NAME", help="Of a CSV file, such as cp1250."),
-        click.option("--no-header", is_flag=True, help="Columns then go by number, from 1."),
-        click.option("--sheet", metavar="NAME", help="Of a workbook with several."),
-    ):
-        command = option(command)
-    return command
-
-
-@click.command("import-results")
+@click.command("import-results", cls=_options.Importer)
 @click.argument("file")
 @click.option("--suite", required=True, metavar="NAME", help="The suite that the results are on.")
-@_columns("--column", "columns", "The instance, method, objective or run, as in objective=Best.")
+@_options.columns(
+    "--column", "columns", "The instance, method, objective, run or feasible, as in objective=Best."
+)
 @click.option("--method", metavar="NAME", help="For a table of one method's results.")
-@click.option("--failed-value", metavar="V", help="The value that stands for no solution.")
+@click.option(
+    "--failed-value",
+    multiple=True,
+    metavar="V|none",
+    help="A value that stands for no solution. Repeatable.",
+)
 @click.option("--source", metavar="TEXT", help="Where they are from.  [default: the file's name]")
-@_table_options
-@_options.db
-@_options.plugin
+@_options.table
+@_shared.db
+@_shared.plugin
 def import_results(**options: Any) -> None:
     """Import published results from CSV, Excel, Markdown or LaTeX, marked as reported."""
     from theatrebench_instances._importers.results.importing import import_results
@@ -54,7 +38,7 @@ def import_results(**options: Any) -> None:
 
 @click.command("best-known")
 @click.option("--out", required=True, metavar="FOLDER", help="Where to write each suite's files.")
-@_options.db
+@_shared.db
 def best_known(db: str, out: str) -> None:
     """Update the built-in suites' best-known values and solutions from verified runs."""
     from theatrebench_instances._record_keeping import update_best_known
@@ -72,7 +56,7 @@ def fetch(suite: str, source: str | None) -> None:
     click.echo(f"{suite} is in {fetch(suite, source=source, progress=True)}")
 
 
-def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _options.F]:
+def _amount(flag: str, default: float, text: str) -> Callable[[_shared.F], _shared.F]:
     return click.option(
         flag,
         type=click.FloatRange(min=0),
@@ -83,16 +67,48 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _opt
     )
 
 
-@click.command("import-cases")
+@click.command("import-cases", cls=_options.Importer)
 @click.argument("file")
-@click.option("-o", "--output", required=True, metavar="INSTANCE", help="The file to write.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="PATH",
+    help="The file to write, or a backtest's folder.",
+)
 @click.option("--rooms", type=int, metavar="N", help="Rooms on each day.")
 @click.option("--days", type=int, metavar="N", help="Days to plan.")
 @click.option("--blocks", metavar="FILE", help="A table of blocks, instead of rooms and days.")
 @click.option("--week", metavar="DATE", help="From a dated log, plan the week with this day.")
 @click.option("--start", metavar="DATE", help="The date of day 1.")
-@_columns("--column", "columns", "Such as duration=Booked.")
-@_columns("--block-column", "block_columns", "The same, for blocks.")
+@click.option("--history", metavar="FILE", help="A log of past cases to learn the durations from.")
+@click.option(
+    "--feature",
+    "features",
+    multiple=True,
+    metavar="NAME",
+    help="A column that describes a case, such as Procedure. Repeatable.",
+)
+@click.option(
+    "--trusted-feature",
+    "trusted_features",
+    multiple=True,
+    metavar="NAME",
+    help="The same, for one that is known in advance although it looks like an outcome.",
+)
+@click.option("--backtest", is_flag=True, help="From --week on, hide what the cases really took.")
+@click.option("--weeks", type=int, metavar="N", help="Weeks of a backtest.  [default: 1]")
+@click.option("--turnover", type=float, metavar="MINUTES", help="Between two cases of a block.")
+@click.option(
+    "--max-risk", type=float, metavar="P", help="A block's highest chance of overtime, such as 0.2."
+)
+@_options.columns(
+    "--column", "columns", "Such as surgeon=Consultant. Several for the duration are added."
+)
+@_options.columns("--block-column", "block_columns", "The same, for blocks.")
+@_options.columns(
+    "--history-column", "history_columns", "The same, or FEATURE=NAME, for the history."
+)
 @click.option("--unit", type=_UNITS, help="Of the durations, if their heading names none.")
 @click.option("--blocks-unit", type=_UNITS, help="The same, for blocks.")
 @click.option(
@@ -117,10 +133,11 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_options.F], _opt
 @_amount("--idle-cost", 0, "For an idle hour.")
 @_amount("--emergency-mean", 0, "Mean minutes of emergencies in a block, instead of the log's.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Where it is unclear.")
-@click.option("--blocks-sheet", metavar="NAME", help="As --sheet, for the blocks.")
-@_table_options
+@_options.sheets("--blocks-sheet", "As --sheet, for the blocks.")
+@_options.sheets("--history-sheet", "As --sheet, for the history.")
+@_options.table
 def import_cases(**options: Any) -> None:
-    """Turn a waiting list or a case log, in CSV or Excel, into a case-planning instance."""
+    """Turn a waiting list or a case log, in CSV or Excel, into instances to plan."""
     from theatrebench_instances._importers.cases.importing import import_cases
 
     if click.get_current_context().get_parameter_source("capacity") is ParameterSource.DEFAULT:

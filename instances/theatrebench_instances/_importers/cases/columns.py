@@ -2,11 +2,17 @@
 
 import logging
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from theatrebench._toolkit import suggestion
 from theatrebench_instances._importers.cases import durations, emergencies
-from theatrebench_instances._importers.cases.roles import ANY_COLUMN, KIND_OF_SURGERY, Roles
+from theatrebench_instances._importers.cases.roles import (
+    ANY_COLUMN,
+    KIND_OF_SURGERY,
+    LENGTH_ROLES,
+    Roles,
+    is_planned,
+)
 from theatrebench_instances._importers.tables.cells import attempted, key_of, share_of, text_of
 from theatrebench_instances._importers.tables.numbers import roughly
 from theatrebench_instances._importers.tables.questions import Questions
@@ -18,28 +24,54 @@ _ROUNDING = 3
 
 
 class Columns:
-    """An empty name in `given` leaves that role without a column."""
+    """An empty name in `given` leaves that role without a column.
+
+    With `actual`, a booked or an estimated time is never guessed to be the duration.
+    """
 
     def __init__(
-        self, table: Table, roles: Roles, given: Mapping[str, str], flag: str, questions: Questions
+        self,
+        table: Table,
+        roles: Roles,
+        given: Mapping[str, Sequence[str]],
+        flag: str,
+        questions: Questions,
+        actual: bool = False,
     ) -> None:
-        self.table, self.flag, self.given = table, flag, given
+        self.table, self.flag, self.actual = table, flag, actual
+        self.given = {role: names[0] for role, names in given.items()}
         self.chosen: dict[str, int] = {}
+        # The columns that are added to the duration's.
+        self.parts: list[int] = []
+        self.features: dict[str, int] = {}
+        self.trusted: set[str] = set()
+        self.elective: Collection[str] = ()
         self._roles, self._questions = roles, questions
         self._asked: set[str] = set()
         self._doubts: dict[str, dict[int, str]] = {role: {} for role in roles}
-        for role, name in given.items():
+        for role, names in given.items():
             if role not in roles:
                 questions.ask(f"{flag}: unknown role {role!r}; {suggestion(role, roles)}")
-            elif name != "":
+            elif names[0] != "":
                 self._asked.add(role)
                 with questions.gathering():
-                    self.chosen[role] = table.find(str(name), flag)
+                    self.chosen[role], *parts = dict.fromkeys(table.find(n, flag) for n in names)
+                    self.parts += parts
 
     def choose(self, *roles: str) -> None:
         for role in roles:
             if role not in self.given:
                 self._take(role, self._candidates(role))
+
+    def choose_if_clear(self, role: str) -> None:
+        if role not in self.given and len(fitting := self._candidates(role)) == 1:
+            self._take(role, fitting)
+
+    def choose_date_by_start(self) -> None:
+        """In a table whose times are not read otherwise."""
+        self.choose_if_clear("start")
+        self.choose("date")
+        self.chosen.pop("start", None)
 
     def choose_length(self) -> None:
         """A duration, hours and minutes, or else a start and an end."""
@@ -54,6 +86,7 @@ class Columns:
             self.choose(*("start", "end") * both)
 
     def choose_emergency(self, elective: Collection[str]) -> None:
+        self.elective = elective
         holding = [i for i in self._free() if emergencies.holds(self.table.sample(i), elective)]
         if "emergency" not in self.given:
             usual = self._candidates("emergency")
@@ -99,9 +132,18 @@ class Columns:
             f"The columns are {', '.join(names)}"
         )
 
+    def used(self) -> set[int]:
+        return {*self.chosen.values(), *self.parts, *self.features.values()}
+
     def announce(self) -> None:
-        table, used = self.table, self.chosen.values()
-        described = [f"{r} = {table.name(self.chosen[r])}" for r in self._roles if r in self.chosen]
+        table, used = self.table, self.used()
+        added = "".join(f" + {table.name(index)}" for index in self.parts)
+        described = [
+            f"{role} = {table.name(self.chosen[role])}{added * (role == 'duration')}"
+            for role in self._roles
+            if role in self.chosen
+        ]
+        described += [f"feature = {table.name(index)}" for index in self.features.values()]
         doubts = {i: doubt for found in self._doubts.values() for i, doubt in found.items()}
         unused = [
             table.header[index] + (f" ({doubts[index]})" if index in doubts else "")
@@ -113,9 +155,9 @@ class Columns:
             _log.info("%s: %s", table.path, "; ".join(filter(None, parts)))
 
     def _free(self, role: str = "") -> list[int]:
-        # A start also tells the date.
-        sharing = ("start", "date") if role in ("start", "date") else ()
-        taken = [index for other, index in self.chosen.items() if other not in sharing]
+        # A start also tells the date, and a team may be both the surgeon and the specialty.
+        sharing = ("surgeon", "start", "date") if role in ("start", "date") else ("surgeon",)
+        taken = [index for other, index in self.chosen.items() if other not in sharing] + self.parts
         return [index for index in self.table.columns if index not in taken]
 
     def _candidates(self, role: str) -> list[int]:
@@ -127,6 +169,9 @@ class Columns:
                 if usual.matches(table.header[index])
                 or any(usual.matches(layer[index]) for layer in table.layers[1:])
             }
+            if self.actual and role in LENGTH_ROLES:
+                plans = [index for index in doubts if is_planned(table.header[index])]
+                doubts |= dict.fromkeys(plans, "is a plan, not what happened")
             if usual != ANY_COLUMN and role != "unit":
                 self._doubts[role] |= {index: doubt for index, doubt in doubts.items() if doubt}
             if fitting := [index for index, doubt in doubts.items() if not doubt]:

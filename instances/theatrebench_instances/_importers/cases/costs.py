@@ -4,13 +4,13 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean
 from typing import Any
 
 from theatrebench_instances._importers.cases.horizon import Block, Calendar
 from theatrebench_instances._importers.cases.records import CaseRecord
+from theatrebench_instances._importers.cases.settings import Terms
 from theatrebench_instances._importers.tables.cells import key_of
 from theatrebench_instances._importers.tables.questions import listed
 from theatrebench_instances._importers.tables.table import Table
@@ -19,13 +19,8 @@ Case = dict[str, Any]
 
 _log = logging.getLogger("theatrebench")
 _HIGHEST_RATE = 1e12
-
-
-@dataclass(frozen=True)
-class Costs:
-    day: float
-    postpone: float
-    other_specialty: float
+# The least excess that counts, in minutes, where the turnover is not whole.
+_FINEST = 0.1
 
 
 def priced_cases(
@@ -33,7 +28,7 @@ def priced_cases(
     records: Sequence[CaseRecord],
     blocks: Sequence[Block],
     calendar: Calendar,
-    costs: Costs,
+    terms: Terms,
 ) -> Iterator[Case]:
     last, overdue = max(block.day for block in blocks), []
     owners = {block.id: key_of(block.specialty) for block in blocks}
@@ -49,12 +44,12 @@ def priced_cases(
                 overdue.append(record.id)
             own = key_of(record.specialty)
             prices = {
-                block.id: costs.day * (block.day - release)
-                + costs.other_specialty * (bool(own) and owners[block.id] not in ("", own))
+                block.id: terms.day_cost * (block.day - release)
+                + terms.other_specialty_cost * (bool(own) and owners[block.id] not in ("", own))
                 for block in reachable
                 if block.day <= max(deadline, soonest)
             }
-            later = costs.postpone + costs.day * max(0, last + 1 - release)
+            later = terms.postpone_cost + terms.day_cost * max(0, last + 1 - release)
             yield {
                 "id": record.id,
                 "duration": record.minutes,
@@ -84,19 +79,29 @@ def warn_of_specialties(records: Sequence[CaseRecord], blocks: Sequence[Block]) 
 
 
 class OvertimeLimit:
-    """Prices overtime beyond a limit so that any case would rather wait than cause it."""
+    """Prices overtime beyond a limit so that any case would rather wait than cause it.
 
-    def __init__(self, limit: float, cases: Sequence[Case], idle_cost: float) -> None:
-        self._limit, self._cases = limit, cases
-        self._durations = sorted(case["duration"] for case in cases)
+    With `typical` minutes the price owes nothing to the cases' own, which may be hidden.
+    """
+
+    def __init__(self, terms: Terms, cases: Sequence[Case], typical: float | None) -> None:
+        # Each case brings a turnover, and each block is spared one.
+        turnover = terms.turnover or 0
+        self._limit, self._typical = (terms.max_overtime or 0) + turnover, typical
+        self._cases = [case | {"duration": case["duration"] + turnover} for case in cases]
+        self._durations = sorted(case["duration"] for case in self._cases)
+        self._step = 1 if turnover % 1 == 0 else _FINEST
         waits = (max([case["postpone_cost"] or 0, *case["costs"].values()]) for case in cases)
         # A case that leaves a block may also leave it idle.
-        self._dearest = 1 + max(waits) + idle_cost * self._durations[-1] / 60
+        self._dearest = 1 + max(waits) + terms.idle_cost * (typical or self._durations[-1]) / 60
 
     def rate(self, block: Block, emergency: Mapping[str, Any] | None) -> float:
         """For an hour. It is no higher than it must be, or a rare emergency would empty a block."""
+        if self._typical:
+            # Any case may run long, so the price bites once half of a typical one is too much.
+            return min(_HIGHEST_RATE, math.ceil(60 * self._dearest / (self._typical / 2)))
         allowed = block.minutes + self._limit
-        least_excess = math.floor(allowed) + 1 - allowed
+        least_excess = min(self._step, math.floor(allowed) + 1 - allowed)
         if emergency is None:
             # A long case that is due may have to push several short ones out of another block.
             moved = min(len(self._cases), 1 + math.ceil(self._durations[-1] / self._durations[0]))
@@ -126,7 +131,7 @@ class OvertimeLimit:
                 _log.warning(
                     "%s minutes are due by day %d, and the blocks hold %s with --max-overtime, "
                     "so every plan passes that limit",
-                    *(f"{minutes:,}", day, f"{offered:,.0f}"),
+                    *(f"{minutes:,.0f}", day, f"{offered:,.0f}"),
                 )
                 break
 

@@ -1,34 +1,29 @@
-"""A hospital's waiting list or case log as a `case-planning` instance."""
+"""A hospital's waiting list or case log as instances to plan."""
 
 import logging
-import math
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
 from theatrebench import InputError
-from theatrebench._toolkit import count_of, pretty_json, twin, validate, write_file
-from theatrebench.problems.case_planning import Instance
-from theatrebench_instances._importers.cases import horizon
-from theatrebench_instances._importers.cases.costs import (
-    Costs,
-    OvertimeLimit,
-    priced_cases,
-    warn_of_specialties,
-)
-from theatrebench_instances._importers.cases.durations import MINUTES_IN
+from theatrebench._toolkit import listed, twin
+from theatrebench.problems import case_planning, uncertain_planning
+from theatrebench_instances._importers.cases import horizon, overlooked, settings
+from theatrebench_instances._importers.cases.history import History, learned, read_history
 from theatrebench_instances._importers.cases.lengths import BLOCKS, CASES
 from theatrebench_instances._importers.cases.log import monday_of, read_log, unique
-from theatrebench_instances._importers.cases.opening import File, Opener
+from theatrebench_instances._importers.cases.opening import Opener
 from theatrebench_instances._importers.cases.records import Source, block_records
-from theatrebench_instances._importers.tables.dates import Dates, readings
-from theatrebench_instances._importers.tables.questions import Questions, listed
-
-MAX_BLOCKS = 10_000
-# Cases that would fill the blocks this many times over are probably a whole log.
-_OVERLOAD = 1.5
-_BRIEF = 5
+from theatrebench_instances._importers.cases.settings import File, Terms
+from theatrebench_instances._importers.cases.weeks import (
+    Week,
+    announce_limit,
+    warn_of_risks,
+    write_instance,
+)
+from theatrebench_instances._importers.tables.dates import Dates
+from theatrebench_instances._importers.tables.questions import Named, Questions, given_names
+from theatrebench_instances._importers.tables.sheets import Sheets
 
 _log = logging.getLogger("theatrebench")
 
@@ -50,8 +45,16 @@ def import_cases(
     blocks: File | None = None,
     week: date | str | None = None,
     start: date | str | None = None,
-    columns: Mapping[str, str] | None = None,
-    block_columns: Mapping[str, str] | None = None,
+    history: File | None = None,
+    features: Iterable[str] = (),
+    trusted_features: Iterable[str] = (),
+    backtest: bool = False,
+    weeks: int | None = None,
+    turnover: float | None = None,
+    max_risk: float | None = None,
+    columns: Named | None = None,
+    block_columns: Named | None = None,
+    history_columns: Named | None = None,
     no_header: bool = False,
     unit: str | None = None,
     blocks_unit: str | None = None,
@@ -65,38 +68,90 @@ def import_cases(
     idle_cost: float = 0,
     emergency_mean: float = 0,
     date_order: str | None = None,
-    sheet: str | None = None,
-    blocks_sheet: str | None = None,
+    sheet: Sheets = None,
+    blocks_sheet: Sheets = None,
+    history_sheet: Sheets = None,
     encoding: str | None = None,
     decimal: str | None = None,
     skip_bad_rows: bool = False,
-) -> Instance:
-    """Returns the instance, and writes it if `output` is given. docs/hospital-data.md explains."""
-    rates = [day_cost, postpone_cost, other_specialty_cost, overtime_cost, idle_cost]
-    _check_amounts(capacity, emergency_mean, rates, [unit, blocks_unit])
-    _protect_inputs(output, [file, blocks])
-    limit = _overtime_limit(max_overtime)
-    monday = monday_of(_given_date("week", week, date_order)) if week else None
-    first = _given_date("start", start, date_order) if start else None
-    elective = [electives] if isinstance(electives, str) else list(electives)
+) -> Any:
+    """Turn a waiting list or a case log into an instance, or with `backtest` into a list of them.
+
+    It is one of `case-planning`, unless a history, features, surgeons, a turnover or a risk limit
+    make it one of `uncertain-planning`. A backtest's weeks are of `forecast-planning`.
+
+    Args:
+        file: The list or the log, in CSV or Excel.
+        output: The file to write, or a backtest's folder.
+        rooms, days, capacity: The rooms on each day, the days, and the minutes of each block.
+        blocks: A table of blocks, instead of rooms and days.
+        week: A day of the log's week to plan, or of a backtest's first week.
+        start: The date of day 1.
+        history: A log of past cases, from which the durations are learned.
+        features: The columns that describe a case.
+        trusted_features: More of them, which are known in advance although they look like outcomes.
+        backtest, weeks: Hide the real minutes of this many weeks, each with the earlier rows.
+        turnover: The minutes between two cases of a block.
+        max_risk: The highest chance of overtime in a block that holds a case.
+        columns, block_columns, history_columns: Each role's column in those three tables, as in
+            `{"surgeon": "Consultant"}`. A list of columns for the duration adds them.
+        no_header: The first line holds values, so columns go by number.
+        unit, blocks_unit: `seconds`, `minutes` or `hours`, for the cases and for the blocks.
+        electives: What the emergency column holds for a case to plan.
+        day_cost, postpone_cost, other_specialty_cost: A case's costs for a day's wait, for being
+            left out, and for another specialty's block.
+        overtime_cost, idle_cost: A block's costs for an hour.
+        max_overtime: The minutes beyond which overtime is dearer than any wait, or None.
+        emergency_mean: The mean minutes of emergencies in a block, instead of the log's.
+        date_order: `dmy`, `mdy` or `ymd`, where the dates leave it unclear.
+        sheet, blocks_sheet, history_sheet: The sheet, or the sheets, of each workbook.
+        encoding: That of a text file, such as `cp1250`.
+        decimal: `point` or `comma`, where the numbers leave it unclear.
+        skip_bad_rows: Leave out the rows that cannot be read.
+    """
+    costs = day_cost, postpone_cost, other_specialty_cost, overtime_cost, idle_cost
+    terms = Terms(*costs, emergency_mean, settings.overtime_limit(max_overtime), turnover, max_risk)
+    settings.check_lengths(capacity, [unit, blocks_unit])
+    settings.protect_inputs(output, [file, blocks, history])
+    monday = monday_of(settings.given_date("week", week, date_order)) if week else None
+    first = settings.given_date("start", start, date_order) if start else None
+    count, stated = 1 if weeks is None else int(weeks), capacity is not _USUAL_CAPACITY
+    if backtest:
+        settings.check_backtest(output, week, count, history, max_risk)
+    elif weeks is not None:
+        raise InputError("--weeks counts the weeks of a backtest; add --backtest")
+    if not history and (history_columns or history_sheet):
+        raise InputError("--history-column and --history-sheet need --history FILE")
 
     questions = Questions()
     with questions.gathering():
-        _check_horizon(rooms, days, blocks, week, start)
-    opener = Opener(encoding, (None if blocks else False) if no_header else True, questions)
-    of_cases = of_blocks = waiting = sessions = None
+        settings.check_horizon(rooms, days, blocks, week, start)
+    headed = (None if blocks or history else False) if no_header else True
+    named = listed(features), listed(trusted_features), listed(electives)
+    given = given_names(columns, "--column", "duration")
+    opener = Opener(encoding, headed, given, *named, questions)
+    of_cases = of_history = of_blocks = waiting = past = sessions = None
     with questions.gathering():
-        of_cases = opener.cases(file, sheet, columns or {}, bool(week), elective)
+        if history:
+            given = given_names(history_columns, "--history-column", "duration")
+            of_cases, of_history = opener.cases_and_history(
+                file, sheet, bool(week), history, history_sheet, given
+            )
+        else:
+            of_cases = opener.cases(file, sheet, bool(week), backtest)
     if blocks:
         with questions.gathering():
-            stated = capacity is not _USUAL_CAPACITY
-            of_blocks = opener.blocks(blocks, blocks_sheet, block_columns or {}, stated)
+            given = given_names(block_columns, "--block-column", "duration")
+            of_blocks = opener.blocks(blocks, blocks_sheet, given, stated)
     if of_cases and of_blocks:
         of_cases.match_specialty(of_blocks)
     with questions.gathering():
-        waiting = of_cases and Source(of_cases, CASES, unit, decimal, questions, elective)
+        waiting = of_cases and Source(of_cases, CASES, unit, decimal, questions, not history)
     with questions.gathering():
         sessions = of_blocks and Source(of_blocks, BLOCKS, blocks_unit, decimal, questions)
+    with questions.gathering():
+        past = of_history and Source(of_history, CASES, unit, decimal, questions)
+        past_dates = Dates(past.date_cells() if past else (), date_order)
     sources = [source for source in (waiting, sessions) if source]
     with questions.gathering():
         dates = Dates((cell for source in sources for cell in source.date_cells()), date_order)
@@ -105,124 +160,67 @@ def import_cases(
         questions.ask(f"{file}: {horizon.NO_START}")
     questions.settle()
     assert waiting
+    assert of_cases
+    overlooked.warn_of_surgeons(of_cases)
+    if turnover is None:
+        overlooked.warn_of_turnover(of_history or of_cases)
 
+    timetable = horizon.Timetable(rooms or 0, days or 0, float(capacity))
     if sessions:
-        timetable = list(unique(sessions.table, block_records(sessions, dates, capacity)))
+        timetable.records = list(unique(sessions.table, block_records(sessions, dates, capacity)))
         with questions.gathering():
             sessions.table.settle_faults(skip_bad_rows)
-        if not timetable:
+        if backtest or not timetable.records:
             questions.settle()
-        dated = [record.day for record in timetable if isinstance(record.day, date)]
-        calendar = horizon.Calendar(monday or first or min(dated, default=None))
-        planned = horizon.blocks_of(timetable, calendar, bool(week))
-        if sessions.lengths and capacity is not _USUAL_CAPACITY:
+        if sessions.lengths and stated:
             _log.warning("--capacity is not used, since %s has each block's length", blocks)
-    else:
-        calendar = horizon.Calendar(monday or first)
-        planned = horizon.grid_of(rooms or 0, days or 0, float(capacity))
+    if backtest and monday:
+        # These need NumPy, which a plain import does without.
+        from theatrebench_instances._importers.cases.backtest import backtest_weeks, write_weeks
+
+        tested = backtest_weeks(waiting, dates, timetable, terms, monday, count, skip_bad_rows)
+        announce_limit(terms)
+        if output:
+            write_weeks(output, tested)
+        return tested
+
+    calendar = horizon.Calendar(monday or first or timetable.first_date())
+    planned = timetable.blocks(calendar, bool(week))
     log = read_log(waiting, dates, monday, len(planned), skip_bad_rows)
-    costs = Costs(day_cost, postpone_cost, other_specialty_cost)
-    cases = list(priced_cases(waiting.table, log.electives, planned, calendar, costs))
+    plan = Week(waiting, log.electives, planned, calendar, terms)
     with questions.gathering():
         waiting.table.settle_faults(skip_bad_rows)
     questions.settle()
-    if not cases:
+    if not plan.cases:
         raise InputError(f"{file}: holds no elective case to plan")
-    warn_of_specialties(log.electives, planned)
-
-    usual = {"kind": "exponential", "mean": emergency_mean} if emergency_mean else None
-    logged = horizon.emergencies_by_block(planned, log, monday) if monday and not usual else {}
-    described: list[dict[str, Any]] = [
-        {"id": b.id, "day": b.day, "room": b.room or None, "capacity": b.minutes}
-        | {"overtime_cost": overtime_cost, "idle_cost": idle_cost}
-        | {"emergency": logged.get(b.id, usual)}
-        for b in planned
-    ]
-    if limit is not None:
-        overtime = OvertimeLimit(limit, cases, idle_cost)
-        overtime.warn_of_overruns(planned)
-        for block, fields in zip(planned, described, strict=True):
-            fields["overtime_limit"] = limit
-            fields["excess_cost"] = overtime.rate(block, fields["emergency"])
-    # A plan's table shows these two.
-    tags: dict[str, Any] = {"day_1": str(calendar.start)} if calendar.start else {}
-    if "id" not in waiting.columns:
-        kept = [record for record in log.electives if record.row not in waiting.table.faults]
-        tags["lines"] = {record.id: waiting.table.lines[record.row] for record in kept}
-    instance = validate(Instance, {"blocks": described, "cases": cases, "tags": tags}, str(file))
-    _summarise(instance, calendar.start, bool(week))
+    typical = None
+    if past:
+        known = read_history(past, past_dates, monday, skip_bad_rows)
+        _learn(plan, known, bool(week))
+        typical, log = known.typical_minutes(date.max), known.emergencies(monday or date.min)
+    logged: Mapping[str, Mapping[str, Any]] = {}
+    if monday and not emergency_mean:
+        logged = horizon.emergencies_by_block(planned, log, monday)
+        horizon.announce_emergencies(log, monday)
+    described = past or waiting.features or "surgeon" in waiting.columns
+    problem = (
+        uncertain_planning if described or (turnover, max_risk) != (None, None) else case_planning
+    )
+    instance = plan.instance(problem.Instance, logged, typical)
+    plan.summarise(bool(week))
+    announce_limit(terms)
+    if max_risk is not None:
+        warn_of_risks(instance, max_risk)
     if output:
-        unwritten = {"name"} if tags else {"name", "tags"}
-        write_file(output, pretty_json(instance.model_dump(mode="json", exclude=unwritten)))
+        write_instance(output, instance)
     return instance
 
 
-def _check_amounts(
-    capacity: float, emergency_mean: float, costs: Sequence[float], units: Sequence[str | None]
-) -> None:
-    if not (0 < capacity < math.inf and 0 <= emergency_mean < math.inf):
-        raise InputError("--capacity should be above 0, and --emergency-mean at least 0")
-    if not all(map(math.isfinite, costs)):
-        raise InputError("each cost should be a finite number")
-    for unit in units:
-        if unit is not None and unit not in MINUTES_IN:
-            raise InputError(f"a unit should be one of {', '.join(MINUTES_IN)}, not {unit!r}")
+def _learn(plan: Week, history: History, from_a_log: bool) -> None:
+    """A column of a waiting list is known in advance, but one of a log need not be."""
+    from theatrebench_instances._importers.cases.giveaways import refuse_features
 
-
-def _protect_inputs(output: File | None, inputs: Sequence[File | None]) -> None:
-    for file in inputs if output and os.path.exists(output) else ():
-        if output and file and os.path.exists(file) and os.path.samefile(file, output):
-            raise InputError(f"{output}: is an input, so it is not overwritten")
-
-
-def _check_horizon(
-    rooms: int | None, days: int | None, blocks: object, week: object, start: object
-) -> None:
-    if blocks and (rooms is not None or days is not None):
-        raise InputError("give either --blocks, or --rooms and --days")
-    if not blocks:
-        if rooms is None or days is None:
-            raise InputError("give --rooms and --days, or a table of --blocks")
-        if min(rooms, days) < 1 or rooms * days > MAX_BLOCKS:
-            raise InputError(
-                f"--rooms and --days should be at least 1, and make at most {MAX_BLOCKS:,} blocks"
-            )
-    if week and start:
-        raise InputError("give either --week or --start; a week starts on its Monday")
-
-
-def _overtime_limit(given: float | str | None) -> float | None:
-    if given is None or str(given).lower() == "none":
-        return None
-    try:
-        if 0 <= float(given) <= 10**7:
-            return float(given)
-    except ValueError:
-        pass
-    raise InputError(f"--max-overtime should be minutes, from 0, or none; not {given!r}")
-
-
-def _given_date(name: str, value: date | str, order: str | None) -> date:
-    found = readings(value)
-    meanings = {found[key] for key in ([order] if order else ["dmy", "mdy"]) if key in found}
-    if len(meanings) != 1:
-        raise InputError(f"--{name}: write the date as 2026-03-05, not {str(value)!r}")
-    return meanings.pop()
-
-
-def _summarise(instance: Instance, start: date | None, one_week: bool) -> None:
-    minutes = sum(case.duration for case in instance.cases)
-    load = minutes / sum(block.capacity for block in instance.blocks)
-    _log.info(
-        "%s of %s minutes in all, for %s (%.0f%% of their time)%s",
-        *(count_of(len(instance.cases), "case"), f"{minutes:,}"),
-        *(count_of(len(instance.blocks), "block"), 100 * load),
-        f"; day 1 is {start}" if start else "",
-    )
-    if brief := [case.id for case in instance.cases if case.duration < _BRIEF]:
-        _log.warning("under %d minutes, so perhaps in another unit: %s", _BRIEF, listed(brief))
-    if load > _OVERLOAD:
-        _log.warning(
-            "the cases take %.1f times the blocks' capacity, so many cannot be planned%s",
-            *(load, "" if one_week else "; for one week of a log, add --week DATE"),
-        )
+    refuse_features(history.source, [[past.row for past in history.before(date.max)]], from_a_log)
+    durations = learned(history, [case.get("features", {}) for case in plan.cases])
+    for case, duration in zip(plan.cases, durations, strict=True):
+        case["duration"] = duration

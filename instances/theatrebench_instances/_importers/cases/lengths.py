@@ -1,5 +1,6 @@
 """The minutes of each row, and whether they are plausible."""
 
+import logging
 import math
 import re
 from array import array
@@ -10,11 +11,12 @@ from statistics import median
 from typing import Any
 
 from theatrebench import InputError
+from theatrebench._toolkit import count_of
 from theatrebench_instances._importers.cases import durations
 from theatrebench_instances._importers.cases.columns import Columns
-from theatrebench_instances._importers.cases.roles import EARLY_MORNING
+from theatrebench_instances._importers.cases.roles import EARLY_MORNING, says_length
 from theatrebench_instances._importers.cases.times import DAY, minutes_between, moment_of
-from theatrebench_instances._importers.tables.cells import share_of, text_of
+from theatrebench_instances._importers.tables.cells import attempted, share_of, text_of
 from theatrebench_instances._importers.tables.numbers import Numbers
 
 
@@ -36,6 +38,8 @@ BLOCKS = Plausible("block", least=30, most=5 * DAY, longest=math.inf, unit_flag=
 _LOWER, _HIGHER = 3, 1.5
 _SAMPLE = 2000
 
+_log = logging.getLogger("theatrebench")
+
 
 class Lengths:
     """`minutes` has each row's, unrounded, or NaN."""
@@ -45,7 +49,7 @@ class Lengths:
     ) -> None:
         self._columns, self._table, self._plausible = columns, columns.table, plausible
         self._given_unit, self._decimal = unit, decimal
-        self._exact = self._written() if "duration" in columns.chosen else self._between
+        self._exact = self._summed() if "duration" in columns.chosen else self._between
         self.minutes = array("d", map(self._or_nan, range(len(self._table.lines))))
 
     def __call__(self, row: int) -> int:
@@ -58,7 +62,10 @@ class Lengths:
         column = self._columns.chosen.get("duration")
         what = f"{exact:,.0f} minutes from start to end"
         if column is not None:
-            what = f"{self._table.name(column)}: {text_of(self._table.cells[column][row])!r}"
+            what = " + ".join(
+                f"{self._table.name(part)}: {text_of(self._table.cells[part][row])!r}"
+                for part in (column, *self._columns.parts)
+            )
         cause = "is more than a day" if minutes else "is not a duration of a minute or more"
         raise ValueError(f"{what} {cause}")
 
@@ -79,16 +86,28 @@ class Lengths:
         name, cells = table.name(column), table.cells[column][:_SAMPLE]
         if self._given_unit or share_of(cells, durations.amounts_in) > 0.5:
             return
-        least, most = limits.least, limits.most
-        if share_of(cells, lambda cell: durations.clock_minutes(cell) is not None) > 0.5:
-            least, most = least / _LOWER, limits.longest if "duration" in columns.given else most
-        elif durations.unit_of(name) and "hours" not in columns.chosen:
+        least, most, named = limits.least, limits.most, "duration" in columns.given
+        unit = durations.unit_of(name)
+        if clocks := share_of(cells, lambda cell: durations.clock_minutes(cell) is not None) > 0.5:
+            least, most, unit = least / _LOWER, limits.longest if named else most, "hours"
+        elif unit and "hours" not in columns.chosen:
             least, most = least / _LOWER, most * _HIGHER
-        if not least <= typical <= most:
-            raise InputError(
-                f"{table.path}: by {name}, {takes}; give the unit with {limits.unit_flag} "
-                f"seconds, minutes or hours, or another column with {columns.flag} duration=NAME"
-            )
+        if least <= typical <= most:
+            return
+        figure = typical / durations.MINUTES_IN.get(unit or "", 1)
+        other_unit = any(
+            limits.least <= figure * minutes <= limits.most
+            for minutes in durations.MINUTES_IN.values()
+        )
+        vague = clocks or "hours" in columns.chosen or not says_length(name)
+        time_of_day = most < typical <= DAY and vague and not named
+        advice = (
+            f"give the unit with {limits.unit_flag} seconds, minutes or hours, "
+            f"or another column with {columns.flag} duration=NAME"
+        )
+        if other_unit or time_of_day or not 1 <= typical <= limits.longest:
+            raise InputError(f"{table.path}: by {name}, {takes}; {advice}")
+        _log.warning("%s: by %s, %s; if that is wrong, %s", table.path, name, takes, advice)
 
     def _or_nan(self, row: int) -> float:
         try:
@@ -103,10 +122,40 @@ class Lengths:
         start, end = (self._table.read(row, chosen[role], moment_of) for role in ("start", "end"))
         return minutes_between(start, end)
 
-    def _written(self) -> Callable[[int], float]:
-        table, column = self._table, self._columns.chosen["duration"]
-        heading, hours = table.header[column], self._columns.chosen.get("hours")
-        unit = self._given_unit or durations.unit_of(heading)
+    def _summed(self) -> Callable[[int], float]:
+        """The longest part must be there. An empty cell of another counts as no time."""
+        table, main = self._table, self._columns.chosen["duration"]
+        parts = [main, *self._columns.parts]
+        if len(parts) == 1:
+            return self._written(main, self._given_unit)
+        units = {part: durations.unit_of(table.header[part]) for part in parts}
+        readers = {
+            part: self._written(
+                part, None if unit and not all(units.values()) else self._given_unit
+            )
+            for part, unit in units.items()
+        }
+        first = range(min(_SAMPLE, len(table.lines)))
+        longest = max(parts, key=lambda part: median(attempted(readers[part], first) or [0]))
+        for part in parts:
+            if part != longest and (empty := table.cells[part].count(None)):
+                cells = count_of(empty, "empty cell")
+                _log.warning("%s: %s has %s, read as 0", table.path, table.name(part), cells)
+
+        def total(row: int) -> float:
+            filled = (p for p in parts if p == longest or table.cells[p][row] is not None)
+            minutes = {part: readers[part](row) for part in filled}
+            if negative := [part for part in minutes if minutes[part] < 0]:
+                raise ValueError(f"{table.name(negative[0])}: is negative")
+            return sum(minutes.values())
+
+        return total
+
+    def _written(self, column: int, given_unit: str | None) -> Callable[[int], float]:
+        table, heading = self._table, self._table.header[column]
+        # A column of hours, or one of units, goes with the first part.
+        beside = self._columns.chosen if column == self._columns.chosen["duration"] else {}
+        unit, hours = given_unit or durations.unit_of(heading), beside.get("hours")
         if unit == "days":
             raise InputError(
                 f"{table.path}: {heading} is in days, by its heading; "
@@ -116,11 +165,11 @@ class Lengths:
         by_minutes = re.search(r"(?<!h:)(?<![a-z])mm?:ss", heading.lower()) or (
             unit in ("minutes", "seconds")
             and durations.typical_clock(table.sample(column))
-            > (self._plausible.most if self._given_unit else max(DAY, self._plausible.most))
+            > (self._plausible.most if given_unit else max(DAY, self._plausible.most))
         )
         numbers = Numbers(table, table.cells[column], self._decimal)
-        if "unit" in self._columns.chosen and not self._given_unit:
-            units = table.cells[self._columns.chosen["unit"]]
+        if "unit" in beside and not given_unit:
+            units = table.cells[beside["unit"]]
             table.cells[column] = list(map(_with_unit, table.cells[column], units))
         read = partial(
             durations.minutes_of,

@@ -53,22 +53,16 @@ def read_log(source: Source, dates: Dates, monday: date | None, blocks: int, ski
         inside += 1
         if not record.emergency:
             log.electives.append(record)
-        if len(log.electives) * blocks > MAX_PAIRS:
-            advice = "use fewer blocks" if monday else "plan one week of a log with --week DATE"
-            raise InputError(
-                f"{source.table.path}: {count_of(len(source.rows), 'row')} for "
-                f"{count_of(blocks, 'block')} pass the limit of {MAX_PAIRS:,} cases times blocks; "
-                f"{advice}, or shorten the list"
-            )
+        check_size(source, len(log.electives), blocks, bool(monday))
     if monday and log.days:
-        elsewhere = _bad_rows_elsewhere(source, dates, monday)
+        elsewhere = bad_rows_elsewhere(source, dates, monday)
         if not inside and len(elsewhere) == len(source.table.faults):
             raise InputError(
                 f"the week of {monday} is empty; "
                 f"the log runs from {min(log.days)} to {max(log.days)}"
             )
         if elsewhere and not skip:
-            _excuse(source.table, elsewhere)
+            excuse(source.table, elsewhere, "other weeks")
         _log.info(
             "the week of %s holds %d of the log's %s", monday, inside, count_of(total, "case")
         )
@@ -80,18 +74,28 @@ def read_log(source: Source, dates: Dates, monday: date | None, blocks: int, ski
     return log
 
 
-def _bad_rows_elsewhere(source: Source, dates: Dates, monday: date) -> list[int]:
+def check_size(source: Source, cases: int, blocks: int, one_week: bool) -> None:
+    if cases * blocks > MAX_PAIRS:
+        advice = "use fewer blocks" if one_week else "plan one week of a log with --week DATE"
+        raise InputError(
+            f"{source.table.path}: {count_of(len(source.rows), 'row')} for "
+            f"{count_of(blocks, 'block')} pass the limit of {MAX_PAIRS:,} cases times blocks; "
+            f"{advice}, or shorten the list"
+        )
+
+
+def bad_rows_elsewhere(source: Source, dates: Dates, monday: date, weeks: int = 1) -> list[int]:
     rows = []
     for row in source.table.faults:
         with suppress(ValueError):
-            if monday_of(dates(source.cells("date")[row])) != monday:
+            if not 0 <= (dates(source.cells("date")[row]) - monday).days < 7 * weeks:
                 rows.append(row)
     return rows
 
 
-def _excuse(table: Table, rows: list[int]) -> None:
+def excuse(table: Table, rows: list[int], whose: str) -> None:
     count, example = count_of(len(rows), "bad row"), table.describe_fault(min(rows))
-    _log.warning("left out %s of other weeks, such as %s", count, example)
+    _log.warning("left out %s of %s, such as %s", count, whose, example)
     for row in rows:
         del table.faults[row]
 
@@ -102,4 +106,4 @@ def unique(table: Table, records: Iterable[R]) -> Iterator[R]:
         if (first := rows.setdefault(record.id, record.row)) == record.row:
             yield record
         else:
-            table.faults[record.row] = f"the id {record.id} is also on line {table.lines[first]}"
+            table.faults[record.row] = f"the id {record.id} is also on line {table.line(first)}"

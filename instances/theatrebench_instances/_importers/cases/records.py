@@ -1,14 +1,19 @@
 """The rows of a case list and of a table of blocks, as typed records."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from theatrebench import InputError
 from theatrebench_instances._importers.cases.columns import Columns
 from theatrebench_instances._importers.cases.emergencies import emergency_reader
+from theatrebench_instances._importers.cases.features import Features
 from theatrebench_instances._importers.cases.lengths import CASES, Lengths, Plausible
+from theatrebench_instances._importers.cases.roles import CASE_ROLES
 from theatrebench_instances._importers.cases.sums import naming_columns, proper_rows
 from theatrebench_instances._importers.cases.times import weekdays_among
 from theatrebench_instances._importers.tables.cells import key_of, text_of
@@ -50,7 +55,10 @@ class BlockRecord(NamedTuple):
 
 
 class Source:
-    """A table whose chosen columns are read. What is still unclear goes to `questions`."""
+    """A table whose chosen columns are read. What is still unclear goes to `questions`.
+
+    Unless it is `timed`, its cases get their minutes elsewhere, and have 0 here.
+    """
 
     def __init__(
         self,
@@ -59,11 +67,17 @@ class Source:
         unit: str | None,
         decimal: str | None,
         questions: Questions,
-        elective: Collection[str] = (),
+        timed: bool = True,
     ) -> None:
         self.table, self.columns = table, chosen = columns.table, columns.chosen
+        self.parts, self.features, self.trusted = columns.parts, columns.features, columns.trusted
         columns.announce()
-        table.load({*chosen.values(), *naming_columns(columns)})
+        # Minutes that are not used still show which rows are sums.
+        booked = Columns(table, CASE_ROLES, {}, columns.flag, Questions())
+        if not timed:
+            booked.choose_if_clear("duration")
+        table.load({*columns.used(), *booked.used(), *naming_columns(columns)})
+        self.features_of = Features(table, columns.features, decimal)
         for role in (*_DAYS, "start", "end"):
             if table.from_1904 and role in chosen:
                 table.cells[chosen[role]] = [from_serial(c, True) for c in self.cells(role)]
@@ -71,12 +85,16 @@ class Source:
         if "duration" in chosen or {"start", "end"} <= chosen.keys():
             with questions.gathering():
                 self.lengths = Lengths(columns, plausible, unit, decimal)
-        minutes = self.lengths.minutes if self.lengths else [0.0] * len(table.lines)
-        self.rows = proper_rows(columns, minutes, add_up=bool(self.lengths) and plausible is CASES)
+        lengths = self.lengths
+        if booked.chosen:
+            with suppress(InputError):
+                lengths = Lengths(booked, plausible, None, decimal)
+        minutes = lengths.minutes if lengths else [0.0 if timed else math.nan] * len(table.lines)
+        self.rows = proper_rows(columns, minutes, add_up=bool(lengths) and plausible is CASES)
         with questions.gathering():
-            table.require_values(self.rows, sorted(chosen.values()))
+            table.require_values(self.rows, sorted(columns.used()))
             if "emergency" in chosen:
-                certain = columns.is_certain("emergency")
+                certain, elective = columns.is_certain("emergency"), columns.elective
                 read = emergency_reader(table, chosen["emergency"], self.rows, elective, certain)
                 self.is_emergency = lru_cache(maxsize=256, typed=True)(read)
         if self.lengths:
@@ -86,9 +104,9 @@ class Source:
     def cells(self, role: str) -> Sequence[Any]:
         return self.table.cells[self.columns[role]] if role in self.columns else []
 
-    def date_cells(self) -> Iterator[tuple[Path, int, Any]]:
+    def date_cells(self) -> Iterator[tuple[Path, int | str, Any]]:
         for cells in filter(None, map(self.cells, _DAYS)):
-            yield from ((self.table.path, self.table.lines[row], cells[row]) for row in self.rows)
+            yield from ((self.table.path, self.table.line(row), cells[row]) for row in self.rows)
 
     def has_dates(self) -> bool:
         return any(readings(cell) for _, _, cell in self.date_cells())
@@ -106,7 +124,6 @@ def _day(dates: Dates, cell: Any) -> Day | None:
 
 
 def case_records(source: Source, dates: Dates) -> Iterator[CaseRecord]:
-    assert source.lengths
     day = lru_cache(maxsize=4096, typed=True)(partial(_day, dates))
     emergencies = "emergency" in source.columns
     for number, row in enumerate(source.rows, 1):
@@ -116,7 +133,7 @@ def case_records(source: Source, dates: Dates) -> Iterator[CaseRecord]:
             yield CaseRecord(
                 row,
                 source.get(row, "id", _required_text, f"c{number}"),
-                source.lengths(row),
+                source.lengths(row) if source.lengths else 0,
                 source.get(row, "specialty", text_of, ""),
                 source.get(row, "release", day),
                 source.get(row, "deadline", day),

@@ -14,6 +14,7 @@ from theatrebench_instances._importers.tables.cells import (
     share_of,
     text_of,
     vocabulary,
+    words_of,
 )
 from theatrebench_instances._importers.tables.dates import readings
 from theatrebench_instances._importers.tables.numbers import roughly
@@ -63,10 +64,15 @@ def _not_durations(heading: str, cells: Sequence[Any]) -> str:
     readable = attempted(lambda c: durations.minutes_of(c, roughly, "minutes", "hours"), cells)
     if not readable and not any(isinstance(cell, Uncalculated) for cell in cells):
         return "holds no durations"
-    says_length = durations.unit_of(heading) or re.search(_LENGTH, key_of(heading))
-    if not says_length and (durations.typical_clock(cells) >= EARLY_MORNING or _are_clocks(cells)):
+    clocks = durations.typical_clock(cells) >= EARLY_MORNING or _are_clocks(cells)
+    if clocks and not says_length(heading):
         return "holds times of day"
     return ""
+
+
+def says_length(heading: str) -> bool:
+    """Rather than a time of day, as Time may."""
+    return bool(durations.unit_of(heading) or re.search(_LENGTH, key_of(heading)))
 
 
 def _are_clocks(cells: Sequence[Any]) -> bool:
@@ -111,6 +117,15 @@ _NOT_SURGERY = (
     r"stay|^los|los$|wait|recovery|pacu|^icu|turnover|delay|symptom|verweil|aufenthalt|warte|liege"
     r"|sejour|attente|hospitali[sz]|estancia|espera|degenza|attesa|opname|ligduur|verblijf|wacht"
 )
+_PLANNED = re.compile(
+    r"\b((ge)?plan(ned|t|te|de?|lagt|erad|ifi\w+)?|plan(zeit|dauer)|book\w*|sched\w*|estim\w+|est|exp"
+    r"|expected|predict\w+|forecast\w*|allocated|allotted|requested|target|standard|typical|mean"
+    r"|average|avg|median|historic\w*|soll\w*|geschatz?t\w*|prevue?|previst[ao]|programad[ao])\b"
+    r"|^(planned|booked|scheduled|estimated|expected)"
+)
+_AGAINST_A_PLAN = re.compile(
+    r"\b(actual|vs|versus|minus|over|under|diff\w*|error|ratio|deviation|variance|delay)\b"
+)
 _TIME = r"(time|datetime|at|zeit|tijd|tid)?"
 _OF = r"(hora|heure|ora)?(de|di)?"
 _START = _OF + _any("""
@@ -138,6 +153,7 @@ ANY_COLUMN = Heading(".+", emergencies.doubt_about_any_column)
 # Taken for the specialty only where the cases and the blocks have values in common.
 KIND_OF_SURGERY = Heading(r"(surgery|block|case)?(type|typ|tipo|group|category|unit)")
 
+LENGTH_ROLES = ("duration", "hours", "unit", "start", "end")
 CASE_ROLES: Roles = {
     "id": (
         Heading(rf"id|(case|surgery|surgical|encounter){_NUMBER}|case"),
@@ -187,6 +203,8 @@ CASE_ROLES: Roles = {
         Heading(rf".*(ende?|finish|stop|fin|salida|saida){_TIME}", _not_times),
     ),
     "specialty": _SPECIALTY,
+    # Never guessed, since it makes the instance one of another problem.
+    "surgeon": (),
     "release": (
         Heading(r"(release|earliest|ready|available)d?(from)?(date|day)?|notbefore", _not_days),
         Heading(_any("frühestens vroegst auplustôt"), _not_days),
@@ -238,6 +256,20 @@ BLOCK_ROLES: Roles = {
     ),
     "specialty": _SPECIALTY,
 }
+
+
+def is_planned(heading: str) -> bool:
+    """`Booked Time` is, but not `Minutes over booked`."""
+    words = " ".join(words_of(heading))
+    return bool(_PLANNED.search(words)) and not _AGAINST_A_PLAN.search(words)
+
+
+def names_a_length(heading: str) -> bool:
+    if unit := durations.unit_of(heading):
+        return unit != "days"
+    return bool(
+        re.search(rf"{_LENGTH}|time$|zeit$|tijd$|tid$", key_of(heading).replace("procedur", ""))
+    )
 
 
 def is_usual(roles: Roles, heading: str) -> bool:

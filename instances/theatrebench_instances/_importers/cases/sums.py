@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import accumulate, islice
+from itertools import accumulate, islice, pairwise
 
 from theatrebench_instances._importers.cases.columns import Columns
 from theatrebench_instances._importers.tables.cells import is_value, key_of, share_of, text_of
@@ -20,7 +20,9 @@ _BEYOND_CHANCE = 4
 _REACH = 400
 _NEARLY_ALL = 0.8
 _CODE = re.compile(r"[^\s\d]*\d\S*")
-_SENTENCE = re.compile(r"^[*(#]|:|( \S+){3}")
+_MARKED = re.compile(r"^[*(#]|:")
+_LONG = re.compile(r"( \S+){3}")
+_REMARK = re.compile(r"note|notiz|comment|komment|remark|remarque|merk|observa|legend|^info")
 _OPTIONAL = ("release", "deadline", "emergency")
 
 
@@ -28,7 +30,7 @@ def naming_columns(columns: Columns) -> list[int]:
     """Those that say what a row is: its id, or else the first few."""
     if "id" in columns.chosen:
         return [columns.chosen["id"]]
-    lengths = [columns.chosen.get(role) for role in ("duration", "hours", "unit")]
+    lengths = [*map(columns.chosen.get, ("duration", "hours", "unit")), *columns.parts]
     others = [index for index in columns.table.columns if index not in lengths]
     return others[:2] or columns.table.columns[:1]
 
@@ -36,13 +38,15 @@ def naming_columns(columns: Columns) -> list[int]:
 def proper_rows(columns: Columns, minutes: Sequence[float], add_up: bool) -> Sequence[int]:
     """Without `add_up`, only a label tells a sum: a whole day's block equals two half days'."""
     table, rows = columns.table, _Rows(columns, minutes)
-    notes = rows.footnotes() | rows.side_notes()
+    unread = rows.unread()
+    notes = rows.footnotes() | unread
     sums = {row for row in table.labels if rows.is_labelled_sum(row)}
     if add_up:
         sums |= rows.unlabelled_sums(sums, notes)
-    for found, kind in ((sums, "sums of other rows"), (notes - sums, "notes")):
+    incomplete = set(filter(rows.names_something, unread - sums))
+    for found, kind in ((sums, "sums of other rows"), (notes - sums - incomplete, "notes")):
         if found:
-            lines = listed(table.lines[row] for row in sorted(found))
+            lines = listed(table.line(row) for row in sorted(found))
             _log.info("%s: ignored, as %s: line %s", table.path, kind, lines)
     everything = range(len(table.lines))
     kept = (
@@ -50,6 +54,8 @@ def proper_rows(columns: Columns, minutes: Sequence[float], add_up: bool) -> Seq
     )
     for row in (*sums, *notes):
         table.faults.pop(row, None)
+    lacking = ", ".join(map(table.name, sorted(set(columns.chosen.values()))))
+    table.faults |= dict.fromkeys(incomplete, f"has nothing under {lacking}")
     if add_up:
         rows.doubt(kept)
     return kept
@@ -66,6 +72,9 @@ class _Rows:
         words = [i for i in table.columns if share_of(table.sample(i), is_value) < 0.5]
         optional = sum(1 << i for role, i in columns.chosen.items() if role in _OPTIONAL)
         self._words = sum(1 << index for index in words) & ~optional
+        self._remarks = sum(
+            1 << i for i in table.columns if _REMARK.search(key_of(table.header[i]))
+        )
         # Sums may be half of the rows, but they are the emptier half.
         shapes = Counter(shape for r, shape in enumerate(table.shapes) if r not in table.labels)
         self._usual = ~optional & sum(
@@ -99,27 +108,40 @@ class _Rows:
         return "id" in self._chosen and self._has_code(row)
 
     def footnotes(self) -> set[int]:
-        """Lone words under the table, set off by an empty line or written as a sentence."""
-        table, first = self._table, len(self._minutes)
+        """Lone words under a sheet's table, set off by an empty line or written as a sentence."""
+        sheets = pairwise([*self._table.sheets, len(self._minutes)])
+        return {row for start, end in sheets for row in self._footnotes(start, end)}
+
+    def _footnotes(self, start: int, end: int) -> range:
+        table, first = self._table, end
         while (
-            first > 1
+            first > start + 1
             and math.isnan(self._minutes[first - 1])
             and table.shapes[first - 1].bit_count() <= min(2, self._usual.bit_count() - 1)
             and not self._has_id(first - 1)
         ):
             first -= 1
-        for row in range(first, len(self._minutes)):
+        for row in range(first, end):
             lone, text = table.shapes[row].bit_count() == 1, text_of(self._names[row])
             apart = table.lines[row] > table.lines[row - 1] + 1
-            if (lone and (apart or _SENTENCE.search(text))) or text.endswith(":"):
-                return set(range(row, len(self._minutes)))
-        return set()
+            # Where cases have long names too, length makes no sentence.
+            wordy = _LONG.search(text) and not any(
+                _LONG.search(text_of(name)) for name in self._names[start:first][:_REACH]
+            )
+            if (lone and (apart or wordy or _MARKED.search(text))) or text.endswith(":"):
+                return range(row, end)
+        return range(0)
 
-    def side_notes(self) -> set[int]:
+    def unread(self) -> set[int]:
         """Rows that are empty from the first column to the last that is read."""
         table = self._table
         read = (2 << max(table.cells)) - 1
         return {row for row, shape in enumerate(table.shapes) if not shape & read}
+
+    def names_something(self, row: int) -> bool:
+        """Whether it has a word, or two cells, in columns that other rows fill too."""
+        own = self._table.shapes[row] & ~self._remarks
+        return bool(own & self._usual & self._words) or (own & self._usual).bit_count() > 1
 
     def is_labelled_sum(self, row: int) -> bool:
         """`Total` is one, `Ortho Total` if it is emptier than a case, and `Total hip` is not."""
@@ -219,7 +241,7 @@ class _Rows:
         if convincing:
             _log.warning(
                 "%s: taken for sums by their minutes alone: line %s; give cases ids to keep them",
-                *(table.path, listed(table.lines[row] for row in sorted(sums))),
+                *(table.path, listed(table.line(row) for row in sorted(sums))),
             )
         return convincing
 
@@ -245,7 +267,7 @@ class _Rows:
             suspects = []
         if len(kept) >= _BEYOND_CHANCE:
             suspects += [row for row in (kept[0], kept[-1]) if abs(2 * minutes[row] - total) < 1]
-        if lines := listed(table.lines[row] for row in suspects if row not in table.faults):
+        if lines := listed(table.line(row) for row in suspects if row not in table.faults):
             _log.warning(
                 "%s: read as cases, but equal to a sum of others: line %s", table.path, lines
             )

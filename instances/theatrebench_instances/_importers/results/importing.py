@@ -3,8 +3,8 @@
 import logging
 import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from statistics import fmean
 
 from theatrebench import InputError
@@ -19,11 +19,15 @@ from theatrebench._toolkit import (
     twin,
     writing,
 )
+from theatrebench_instances._importers.results.doubts import check_placeholders, warn_of_bounds
 from theatrebench_instances._importers.results.figures import Figures
 from theatrebench_instances._importers.results.headings import SETTINGS, is_usual, kind_of
 from theatrebench_instances._importers.results.layouts import Layout, Place
+from theatrebench_instances._importers.results.names import check_header
 from theatrebench_instances._importers.tables.cells import is_value, key_of, share_of
-from theatrebench_instances._importers.tables.table import Table, open_table
+from theatrebench_instances._importers.tables.questions import Named, given_names, texts_of
+from theatrebench_instances._importers.tables.sheets import Sheets, open_sheets
+from theatrebench_instances._importers.tables.table import Table
 
 # By instance and method.
 _Runs = dict[tuple[str, str], dict[tuple[int, int], float | None]]
@@ -37,41 +41,71 @@ def import_results(
     suite: str,
     db: str | os.PathLike[str] = DEFAULT_PATH,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Named | None = None,
     method: str | None = None,
     no_header: bool = False,
-    failed_value: float | str | None = None,
+    failed_value: float | str | Iterable[float | str] | None = None,
     source: str | None = None,
-    sheet: str | None = None,
+    sheet: Sheets = None,
     encoding: str | None = None,
     decimal: str | None = None,
     skip_bad_rows: bool = False,
     plugins: Paths = (),
 ) -> int:
-    """Store a table's objectives, one for each instance and method. Returns how many there were."""
+    """Store a table's objectives, one for each instance and method. Returns how many there were.
+
+    Args:
+        file: The table, in CSV, Excel, Markdown or LaTeX.
+        suite: The suite that the results are on.
+        db: The results database.
+        columns: The column of the `instance`, `method`, `objective`, `run` or `feasible`.
+        method: The name for a table of one method's results.
+        no_header: The first line holds values, so columns go by number.
+        failed_value: The value, or the values, that stand for no solution. With `"none"`, no
+            figure is suspected of that.
+        source: Where the results are from; by default the file's name.
+        sheet: The sheet, or the sheets, of a workbook.
+        encoding: That of a text file, such as `cp1250`.
+        decimal: `point` or `comma`, where the numbers leave it unclear.
+        skip_bad_rows: Leave out the rows that cannot be read.
+        plugins: Plugin files, which may hold the suite.
+    """
     for name, text in (("suite", suite), ("method", method)):
         if text is not None and not text.strip():
             raise InputError(f"{name}: needs a name")
+    given = {role: names[0] for role, names in given_names(columns, "--column").items()}
+    failed = [] if failed_value is None else texts_of(failed_value)
     registry = Registry.with_files(plugins)
-    shipped = registry.suites[suite].spec.best_known if suite in registry.suites else None
-    best_known = {n: v.get("objective") for n, v in (resolve(shipped)() if shipped else {}).items()}
-    table = open_table(file, is_usual, sheet, encoding, headed=not no_header)
-    corner = table.header[table.columns[0]]
-    if table.header_is_a_row and corner and not is_usual(corner) and not columns:
-        raise InputError(
-            f"{file}: line {table.header_line} holds values, not headings; add --no-header and "
-            f"give columns by number, or else name its first with --column instance={corner}"
-        )
-    layout = Layout(table, columns or {}, method, {n.casefold(): v for n, v in best_known.items()})
-    places = list(layout.places())
-    figures = Figures(table, layout.figure_columns, decimal, failed_value)
-    runs = _runs(table, places, figures, layout.has_runs)
-    _check_repeats(table, runs, {*layout.roles.values(), *(place.column for place in places)})
-    table.settle_faults(skip_bad_rows)
-    results = _averaged(table, runs)
+    spec = registry.suites[suite].spec if suite in registry.suites else None
+    values = resolve(spec.best_known)() if spec and spec.best_known else {}
+    shipped = {name.casefold(): row for name, row in values.items()}
+    best_known = {name: row.get("objective") for name, row in shipped.items()}
+    results: dict[tuple[str, str], float | None] = {}
+    for title, table in open_sheets(file, is_usual, sheet, encoding, not no_header).items():
+        check_header(table, given, best_known)
+        layout = Layout(table, given, method, best_known)
+        places = list(layout.places())
+        figures = Figures(table, layout.figure_columns, decimal, failed)
+        runs = _runs(table, places, figures, layout.has_runs)
+        used = {*layout.roles.values(), *layout.verdict_columns, *(p.column for p in places)}
+        _check_repeats(table, runs, used)
+        table.settle_faults(skip_bad_rows)
+        if "none" not in map(str.casefold, failed):
+            costs = (v for found in runs.values() for v in found.values() if v is not None)
+            check_placeholders(file, costs, (best_known.get(name.casefold()) for name, _ in runs))
+        found = _averaged(table, runs)
+        for instance, name in sorted(found.keys() & results.keys())[:1]:
+            raise InputError(
+                f"{file}: {name} on {instance} is on the sheet {title} and on an earlier one; "
+                "import each sheet by itself, under a --method of its own"
+            )
+        results |= found
     if not results:
         raise InputError(f"{file}: holds no results")
-    _store(results, suite, source or table.path.name, db, set(best_known))
+    _store(results, suite, source or Path(file).name, db, set(values))
+    if spec and shipped:
+        problem = registry.problems.get(spec.problem)
+        warn_of_bounds(results, shipped, bool(problem and problem.spec.maximise))
     return len(results)
 
 
@@ -84,13 +118,10 @@ def _runs(table: Table, places: Sequence[Place], figures: Figures, repeats: bool
             first, _ = next(iter(runs[instance, method]), (row, column))
             if first != row and not repeats:
                 raise ValueError(
-                    f"{method} on {instance} is also on line {table.lines[first]}; "
+                    f"{method} on {instance} is also on line {table.line(first)}; "
                     "if these are runs, name the column that counts them with --column run=NAME"
                 )
-            failed = any(
-                table.read(row, verdict, partial(figures.rules_out, table.header[verdict]))
-                for verdict in verdicts
-            )
+            failed = any(table.read(row, v.index, v) == "failed" for v in verdicts)
             runs[instance, method][row, column] = (
                 None if failed else table.read(row, column, figures)
             )

@@ -1,23 +1,28 @@
 """Finding each result's instance and method, in a long, a wide or a transposed table."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
-from unicodedata import normalize
 
 from theatrebench import InputError
 from theatrebench._toolkit import suggestion
 from theatrebench_instances._importers.results import methods
 from theatrebench_instances._importers.results.headings import ROLES, Heading, headings_of, kind_of
+from theatrebench_instances._importers.results.names import instance_name, usual_spellings
 from theatrebench_instances._importers.results.rows import result_rows
+from theatrebench_instances._importers.results.verdicts import (
+    Column,
+    Verdicts,
+    verdict_column,
+    warn_of_unknown,
+)
 from theatrebench_instances._importers.tables.cells import is_value, key_of, share_of, text_of
 from theatrebench_instances._importers.tables.markup import plain
 from theatrebench_instances._importers.tables.questions import Questions, listed
 from theatrebench_instances._importers.tables.table import Table
 
 _log = logging.getLogger("theatrebench")
-_VERDICTS = {"violations", "totalviolations", "hardviolations", "feasible", "isfeasible", "status"}
+_ROLES = (*ROLES, "feasible")
 
 
 class Place(NamedTuple):
@@ -27,21 +32,7 @@ class Place(NamedTuple):
     instance: str
     method: str
     column: int
-    verdicts: Sequence[int]
-
-
-def instance_name(cell: Any) -> str:
-    name = plain(text_of(cell)).rstrip("*†‡ ")
-    return name[:-5] if name.lower().endswith(".json") else name
-
-
-def _usual_spellings(names: Sequence[Any]) -> dict[Any, Any]:
-    """Tabu, TABU and Tabu. are one method, under the commonest of those names."""
-    usual: dict[str, Any] = {}
-    return {
-        name: usual.setdefault(normalize("NFKC", text_of(name)).casefold().rstrip("."), name)
-        for name, _ in Counter(names).most_common()
-    }
+    verdicts: Sequence[Column]
 
 
 class Layout:
@@ -59,9 +50,9 @@ class Layout:
         self.roles: dict[str, int] = {}
         for role, name in given.items():
             with questions.gathering():
-                if role not in ROLES:
-                    raise InputError(f"--column: unknown role {role!r}; {suggestion(role, ROLES)}")
-                if name != "" and role != "objective":
+                if role not in _ROLES:
+                    raise InputError(f"--column: unknown role {role!r}; {suggestion(role, _ROLES)}")
+                if name != "" and role not in ("objective", "feasible"):
                     self.roles[role] = table.find(str(name), "--column")
         questions.settle()
         table.load({*table.columns, *self.roles.values()})
@@ -76,7 +67,14 @@ class Layout:
             if index not in self.roles.values() and (table.header[index] or not table.headed)
         ]
         self._headings = headings_of(table, others)
-        self._figures = [h for h in self._headings if methods.holds_figures(table, h.column)]
+        self._verdicts = Verdicts(table, self._headings, given.get("feasible"))
+        self.verdict_columns = set(self._verdicts.columns)
+        self._figures = [
+            heading
+            for heading in self._headings
+            if methods.holds_figures(table, heading.column)
+            and heading.column not in self.verdict_columns
+        ]
         self._naming: dict[str, int] = {
             r: self.roles[r] for r in ("instance", "method") if r in self.roles
         }
@@ -97,10 +95,14 @@ class Layout:
         columns = [heading.column for heading in self._chosen]
         rows = self._rows
         table.require_values(rows, [*columns, *self._naming.values()])
-        verdicts = {heading: self._verdicts(heading) for heading in self._chosen}
-        self._announce({column for found in verdicts.values() for column in found})
+        owners = {h.owner for h in self._figures if h.kind != "statistic"}
+        verdicts = self._verdicts.of(self._chosen, owners)
+        judges = dict.fromkeys(column for found in verdicts.values() for column in found)
+        self.verdict_columns |= {column.index for column in judges}
+        self._announce({column.index for column in judges})
+        warn_of_unknown(table, judges, rows)
         above: dict[str, Any] = {}
-        spelling = _usual_spellings(table.cells.get(self.roles.get("method", -1), []))
+        spelling = usual_spellings(table.cells.get(self.roles.get("method", -1), []))
         for row in rows:
             names = {role: table.cells[column][row] for role, column in self.roles.items()}
             if "method" in names:
@@ -111,10 +113,29 @@ class Layout:
                 names[outer] = above.get(outer) if names[outer] is None else names[outer]
             above = names
             for heading in self._chosen:
-                if long or table.cells[heading.column][row] is not None:
+                if self._was_run(row, heading.column, verdicts[heading], long):
                     instance = instance_name(names.get("instance", heading.owner))
                     method = self._method or plain(text_of(names.get("method", heading.owner)))
                     yield Place(row, instance, method, heading.column, verdicts[heading])
+
+    def _was_run(self, row: int, column: int, verdicts: Sequence[Column], long: bool) -> bool:
+        """An empty cell is a failure if a verdict says so, or if its row names a method."""
+        table = self._table
+        if table.cells[column][row] is not None:
+            return True
+        said = {verdict(table.cells[verdict.index][row]) for verdict in verdicts}
+        if "not run" in said:
+            return False
+        stated = [v for v in verdicts if key_of(table.cells[v.index][row]) and not v.counts]
+        if long or "failed" in said or (stated and said != {"solved"}):
+            return True
+        if stated:
+            _log.warning(
+                "%s: line %s: left out, as solved but without an objective",
+                table.path,
+                table.line(row),
+            )
+        return False
 
     def _usual(self, role: str) -> list[int]:
         table = self._table
@@ -139,6 +160,7 @@ class Layout:
         free = [index for index in table.columns if index not in self.roles.values()]
         known = [i for i in free if any(map(self._is_known, table.sample(i)))]
         words = [i for i in free if not methods.holds_figures(table, i) and any(table.sample(i))]
+        words = [i for i in words if not verdict_column(table, i)]
         fullest = max(
             known or words or free[:1], key=lambda i: len(set(table.sample(i))), default=0
         )
@@ -195,7 +217,10 @@ class Layout:
         return [
             column
             for column in words
-            if len({pair for pair in zip(names, self._table.cells[column], strict=True) if pair[0]})
+            if column not in self.verdict_columns
+            and len(
+                {pair for pair in zip(names, self._table.cells[column], strict=True) if pair[0]}
+            )
             > 1.2 * len(set(names))
         ]
 
@@ -226,15 +251,6 @@ class Layout:
                     f"{table.path}: names no method; if all its results are one method's, give "
                     "--method NAME, and otherwise name their column with --column method=NAME"
                 )
-
-    def _verdicts(self, chosen: Heading) -> list[int]:
-        alone = len({heading.owner for heading in self._chosen}) == 1
-        return [
-            heading.column
-            for heading in self._headings
-            if key_of(heading.measure) in _VERDICTS
-            and heading.owner in (chosen.owner, "" if alone else chosen.owner)
-        ]
 
     def _announce(self, verdicts: set[int]) -> None:
         table = self._table

@@ -46,7 +46,7 @@ def result_rows(
         group = len(kept) if sums_up else group
         numbered = numbered and (sums_up or _has_digit(name))
     if summaries:
-        lines = listed(table.lines[row] for row in summaries)
+        lines = listed(table.line(row) for row in summaries)
         _log.info("%s: ignored, as summing up other rows: line %s", table.path, lines)
     for row in table.faults.keys() - set(kept):
         del table.faults[row]

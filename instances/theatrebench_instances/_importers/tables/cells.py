@@ -19,12 +19,19 @@ class Line(NamedTuple):
     """A cell is text, a number, a truth value, a date, a time or `Uncalculated`.
 
     `merged` has the value of each cell that continues a merged one. Such a cell also stands in
-    `cells` if it is under the first, but not if it is beside it.
+    `cells` if it is under the first, but not if it is beside it. `sheet` is named only if several
+    are read.
     """
 
     number: int
     cells: list[Any]
     merged: Mapping[int, Any] = {}
+    sheet: str = ""
+
+    @property
+    def place(self) -> int | str:
+        """Where it stands, after the word `line`."""
+        return f"{self.number} of {self.sheet}" if self.sheet else self.number
 
 
 @dataclass(frozen=True)

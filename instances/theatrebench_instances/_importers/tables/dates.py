@@ -91,7 +91,7 @@ def _date(parts: list[str], order: str) -> date | None:
 
 
 class Dates:
-    def __init__(self, cells: Iterable[tuple[Path, int, Any]], order: str | None) -> None:
+    def __init__(self, cells: Iterable[tuple[Path, int | str, Any]], order: str | None) -> None:
         """Each cell comes with its file and line."""
         if order is not None and order not in ORDERS:
             raise InputError(f"date order should be one of {', '.join(ORDERS)}, not {order!r}")

@@ -5,14 +5,15 @@ import csv
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
+from statistics import multimode
 
 from theatrebench import InputError
 from theatrebench._toolkit import unicode_encoding
 from theatrebench_instances._importers.tables import markup
-from theatrebench_instances._importers.tables.cells import Line, Sheet
+from theatrebench_instances._importers.tables.cells import Line, Sheet, is_value, share_of
 
 _log = logging.getLogger("theatrebench")
 # In order of preference, since a comma may also be a decimal mark.
@@ -20,6 +21,10 @@ _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 200
 _GAP = re.compile(r" {2,}")
 _RULE = re.compile(r"--+( {2,}--+)+")
+_WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
+_DELIMITED = re.compile(r'[\t;|]|(?<!\d),|,(?!\d)|^"[^"]*"$')
+# Such as 90 min, 1 h 30 or 5 400, in a table of one column.
+_ONE_VALUE = re.compile(r"\d[\d.,:]*( ?[^\W\d]+\.?( ?\d+)?){1,3}|\d{1,2} \d{3}([.,]\d+)?")
 
 
 def text_sheet(path: Path, content: bytes, encoding: str | None) -> Sheet:
@@ -40,7 +45,46 @@ def text_sheet(path: Path, content: bytes, encoding: str | None) -> Sheet:
     evenly_spaced = len(widths) == 1 and widths != {1} and not _rows_split_by(sample, delimiter)
     if evenly_spaced or any(_RULE.fullmatch(text.strip()) for text in first):
         return Sheet(_aligned(path, chain(first, texts)), " ")
+    if width := _spaced_width(first):
+        return Sheet(_spaced(path, chain(first, texts), width), " ")
     return Sheet(_lines(path, chain(first, texts), delimiter), delimiter)
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip('"') for word in _WORD.findall(text)]
+
+
+def _spaced_width(texts: Sequence[str]) -> int:
+    """The number of columns, if single spaces part them, and otherwise 0."""
+    filled = [text.strip() for text in texts if text.strip()]
+    width = max(multimode(len(_words(text)) for text in filled), default=0)
+    rows = [text for text in filled if len(_words(text)) == width]
+    if width < 2 or 2 * len(rows) <= len(filled) or any(map(_DELIMITED.search, rows)):
+        return 0
+    # `Case 1,90` has two cells, unless a line without a comma shows that it is a decimal mark.
+    commas = [text for text in filled if "," in text]
+    if all("," in text for text in rows) or 2 * len(commas) > len(filled) > len(rows):
+        return 0
+    if all(map(_ONE_VALUE.fullmatch, rows[1:])):
+        return 0
+    columns = zip(*map(_words, rows[1:]), strict=True)
+    return width if any(share_of(column, is_value) >= 0.5 for column in columns) else 0
+
+
+def _spaced(path: Path, texts: Iterable[str], width: int) -> Iterator[Line]:
+    """Lines of another width are titles until the table begins."""
+    begun = False
+    for number, text in enumerate(texts, 1):
+        cells = _words(text)
+        begun = begun or len(cells) == width
+        if not begun and not re.match(r"\s*\S*\d", text):
+            cells = [text]
+        elif len(cells) > 1 and len(cells) != width:
+            raise InputError(
+                f"{path}: line {number}: has {len(cells)} cells between its spaces, not {width}; "
+                "put a cell with spaces in quotation marks, or save the table as CSV"
+            )
+        yield Line(number, cells)
 
 
 def _aligned(path: Path, texts: Iterable[str]) -> Iterator[Line]:

@@ -54,7 +54,7 @@ class Numbers:
         # A file that separates with commas is from where the point is the decimal mark.
         mark = self._shown or ("." if self._table.delimiter == "," and "." in cell else None)
         if mark is None:
-            line = min((self._table.lines[r] for r in self._rows_with(cell)), default="?")
+            line = next(map(self._table.line, sorted(self._rows_with(cell))), "?")
             raise InputError(
                 f"{self._table.path}: line {line}: {cell!r} could be {min(values):g} or "
                 f"{max(values):g}; say which with --decimal point or --decimal comma"

@@ -56,15 +56,18 @@ def open_table(
 
 
 class Table:
-    """Columns count from 0, as they stand in the file. An empty cell is None."""
+    """Columns count from 0, as they stand in the file. An empty cell is None.
+
+    Until it is loaded, its lines are `raw` and then `rest`. `first_lines` are `raw`, cleaned.
+    """
 
     def __init__(
         self, path: Path, sheet: Sheet, is_known: layout.IsKnown, headed: bool | None
     ) -> None:
         self.path, self.delimiter, self.from_1904 = path, sheet.delimiter, sheet.from_1904
-        self._rest = sheet.lines
+        self.rest = sheet.lines
         raw = list(
-            islice(filter(lambda line: any(map(_holds, line.cells)), self._rest), _SAMPLE_LINES)
+            islice(filter(lambda line: any(map(_holds, line.cells)), self.rest), _SAMPLE_LINES)
         )
         lines = _padded(path, raw)
         if len(lines) < 1 + bool(headed):
@@ -78,7 +81,7 @@ class Table:
         self.header_line = lines[span.start].number
         if span.start:
             _log.info("%s: the table starts on line %d, under a title", path, self.header_line)
-        self._raw, self._sample = raw[span.stop :], lines[span.stop :]
+        self.raw, self.first_lines = raw[span.stop :], lines[span.stop :]
         self._header_cells = max((len(raw[position].cells) for position in span), default=0)
         self._headings = [lines[position].cells for position in span]
         self.layers = [[text_of(c) if c != "-" else "" for c in cells] for cells in self._headings]
@@ -88,6 +91,8 @@ class Table:
         ]
         self.columns = self._own_columns(is_known)
         self.lines = array("L")
+        # By each sheet's first row.
+        self.sheets: dict[int, str] = {}
         self.cells: dict[int, list[Any]] = {}
         # For each row, a bit for each column that it fills.
         self.shapes: list[int] = []
@@ -95,11 +100,11 @@ class Table:
         self.faults: dict[int, str] = {}
 
     def _own_columns(self, is_known: layout.IsKnown) -> list[int]:
-        usual = layout.usual_columns(self._sample)
+        usual = layout.usual_columns(self.first_lines)
         if not self.headed:
-            self._header_cells = max(len(line.cells) for line in self._raw[:1])
+            self._header_cells = max(len(line.cells) for line in self.raw[:1])
             return [i for i in range(len(self.header)) if i < self._header_cells or i in usual]
-        beside = layout.columns_beside(self.header, self._sample, is_known)
+        beside = layout.columns_beside(self.header, self.first_lines, is_known)
         if names := [self.header[index] for index in beside if self.header[index]]:
             _log.warning("%s: ignored, as beside the table: %s", self.path, listed(names))
         named = [index for index, name in enumerate(self.header) if name and index not in beside]
@@ -119,10 +124,15 @@ class Table:
         return share_of(self.sample(column), is_value) > 0.5
 
     def sample(self, column: int) -> list[Any]:
-        return [line.merged.get(column, line.cells[column]) for line in self._sample]
+        return [line.merged.get(column, line.cells[column]) for line in self.first_lines]
 
     def name(self, column: int) -> str:
         return self.header[column] or f"column {column + 1}"
+
+    def line(self, row: int) -> int | str:
+        """Where a row stands, after the word `line`."""
+        sheet = self.sheets[max(first for first in self.sheets if first <= row)]
+        return Line(self.lines[row], [], sheet=sheet).place
 
     def find(self, name: str, flag: str) -> int:
         """A column by its heading, or by its number from 1."""
@@ -154,7 +164,8 @@ class Table:
         numeric_end = self._holds_values(own[-1])
         headings = {cell for cells in self._headings for cell in cells if not is_value(cell)}
         headings.discard(None)
-        for line in chain(self._raw, self._rest):
+        sheet = None
+        for line in chain(self.raw, self.rest):
             cells = [cleaned(cell) for cell in line.cells[: own[-1] + 2]]
             cells += [None] * (own[-1] + 2 - len(cells))
             filled = [index for index in own if cells[index] is not None]
@@ -164,6 +175,8 @@ class Table:
                 continue
             row, shape = len(self.lines), sum(1 << index for index in filled)
             self.lines.append(line.number)
+            if line.sheet != sheet:
+                self.sheets[row] = sheet = line.sheet
             self.shapes.append(shared[-1].setdefault(shape, shape))
             for column, kept in self.cells.items():
                 cell = cleaned(line.merged[column]) if column in line.merged else cells[column]
@@ -238,7 +251,11 @@ class Table:
             raise ValueError(f"{self.name(column)}: {error}") from None
 
     def describe_fault(self, row: int) -> str:
-        return f"{self.path}: line {self.lines[row]}: {self.faults[row]}"
+        return f"{self.path}: line {self.line(row)}: {self.faults[row]}"
+
+    def has_many_faults(self) -> bool:
+        count = len(self.faults)
+        return count > max(1, _FEW * len(self.lines)) or count == len(self.lines)
 
     def settle_faults(self, skip: bool) -> None:
         if not self.faults:
@@ -250,7 +267,7 @@ class Table:
             _log.warning("left out %s of %s", count, self.path)
             return
         advice = f"{count} in all; mend them, or leave them out with --skip-bad-rows"
-        if len(rows) > max(1, _FEW * len(self.lines)) or len(rows) == len(self.lines):
+        if self.has_many_faults():
             advice = (
                 f"{count} of {len(self.lines):,}; check the columns that were chosen, "
                 "and name the right ones with --column"

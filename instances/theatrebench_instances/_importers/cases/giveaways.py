@@ -1,0 +1,245 @@
+"""Features that give a case's duration away, as their headings and their values show."""
+
+import logging
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from theatrebench_instances._importers.cases import durations, relations
+from theatrebench_instances._importers.cases.records import CaseRecord, Source
+from theatrebench_instances._importers.cases.relations import Figures
+from theatrebench_instances._importers.cases.roles import (
+    CASE_ROLES,
+    LENGTH_ROLES,
+    is_planned,
+    names_a_length,
+)
+from theatrebench_instances._importers.cases.times import moment_of
+from theatrebench_instances._importers.tables.cells import key_of, share_of, text_of, words_of
+from theatrebench_instances._importers.tables.dates import day_and_time
+from theatrebench_instances._importers.tables.numbers import roughly
+from theatrebench_instances._importers.tables.questions import Questions
+
+_SAMPLE = 1500
+# Shares of the rows.
+_MOST, _MANY = 0.8, 0.3
+# Rank correlations with the minutes. A good estimate reaches about 0.9.
+_SAME, _SUSPECT, _NOTABLE, _RELATED = 0.995, 0.97, 0.9, 0.3
+# A formula is sought among this many features, or this many other columns, three at a time.
+_MOST_TERMS = 10
+_UNIT_WEIGHTS = np.array(list(durations.MINUTES_IN.values()))
+
+_CLOCK = re.compile(r"(?<![\d:])\d\d?:[0-5]\d")
+_MINUTES = re.compile(r"\d+(?= ?min)|\d+(?!.*\d ?min)")
+_AFTERWARDS = re.compile(
+    r"\b(actual|real|elapsed|over ?r[au]n\w*|overtime|variance|deviation|delay\w*|late|outcome"
+    r"|length of stay|los|discharged?|blood loss|ebl|complications?|died|readmi\w+"
+    r"|tatsachlich\w*)\b"
+)
+_BEFOREHAND = re.compile(r"procedure|code|cpt|diagnos|special|service|team|surgeon|consultant")
+
+_log = logging.getLogger("theatrebench")
+
+
+def refuse_features(source: Source, parts: Sequence[Sequence[int]], doubts: bool = True) -> None:
+    """Each part of the rows is judged by itself, since a column may be filled in only one.
+
+    Without `doubts`, what merely looks like an outcome gets a warning.
+    """
+    questions, path = Questions(), source.table.path
+    found: dict[str, tuple[bool, str]] = {}
+    for rows in (source.rows[:_SAMPLE], *(part[-_SAMPLE:] for part in parts)):
+        for name, certain, reason in _Sample(source, rows).findings() if source.features else ():
+            if name not in found or certain > found[name][0]:
+                found[name] = certain, reason
+    for name, (certain, reason) in found.items():
+        if certain:
+            questions.ask(f"{path}: {name} gives the duration away: {reason}; leave it out")
+        elif name not in source.trusted:
+            doubt = (
+                f"{path}: {name} may give the duration away: {reason}; leave it out, or if it is "
+                f"known before the operation, name it with --trusted-feature instead"
+            )
+            questions.ask(doubt) if doubts else _log.warning("%s", doubt)
+    questions.settle()
+
+
+def warn_of_ids(source: Source, weeks: Sequence[Sequence[CaseRecord]]) -> None:
+    for records in weeks if "id" in source.columns else ():
+        ordered = sorted(records, key=lambda record: (len(record.id), record.id))
+        minutes = np.array([record.minutes for record in ordered], dtype=float)
+        if relations.rank_correlation(np.arange(len(minutes), dtype=float), minutes) > _NOTABLE:
+            _log.warning("the ids are in the order of the minutes; hide them with --column id=")
+            return
+
+
+class _Sample:
+    def __init__(self, source: Source, rows: Sequence[int]) -> None:
+        assert source.lengths
+        self._source, self._table = source, source.table
+        self._rows = [row for row in rows if 0 < source.lengths.minutes[row] < math.inf]
+        self._minutes = np.array([source.lengths.minutes[row] for row in self._rows])
+        self._cells = {name: self._loaded(column) for name, column in source.features.items()}
+        self._figures = {name: _figures(cells) for name, cells in self._cells.items()}
+
+    def findings(self) -> Iterator[tuple[str, bool, str]]:
+        """A feature's name, whether the case against it is certain, and the reason."""
+        clean = []
+        for name in self._cells:
+            if reason := self._proof(name):
+                yield name, True, reason
+                continue
+            clean.append(name)
+            if reason := self._doubt(name):
+                yield name, False, reason
+        if names := self._formula([name for name in clean if self._varies(self._figures[name])]):
+            for name in [name for name in names if not self._is_planned(name)] or names:
+                others = " and ".join(other for other in names if other != name)
+                yield name, True, f"the minutes follow from it and {others}"
+
+    def _proof(self, name: str) -> str:
+        source, minutes, figures = self._source, self._minutes, self._figures[name]
+        read = [*map(source.columns.get, LENGTH_ROLES), *source.parts]
+        if source.features[name] in read and source.features[name] != source.columns.get("unit"):
+            return "the minutes are read from it"
+        if self._has_role(name, "end") and not is_planned(self._heading(name)):
+            return "it tells when a case ended"
+        within = np.array([_minutes_within(cell) for cell in self._cells[name]])
+        if max(relations.share_equal(f, minutes) for f in (figures, within)) >= _MOST:
+            return "it holds the same minutes"
+        if relations.rank_correlation(figures, minutes) >= _SAME and not self._is_planned(name):
+            return "it rises and falls with the minutes, as they would in another unit"
+        return ""
+
+    def _doubt(self, name: str) -> str:
+        heading, cells = self._heading(name), self._cells[name]
+        minutes, figures = self._minutes, self._figures[name]
+        correlation, odd = relations.rank_correlation(figures, minutes), minutes % 5 != 0
+        closely = f"it follows the minutes closely (rank correlation {correlation:.3f})"
+        if (
+            odd.sum() >= relations.VARIED
+            and relations.share_equal(figures[odd], minutes[odd]) >= _MANY
+        ):
+            return "in many rows it holds the very minutes that the case took"
+        if self._is_planned(name):
+            return closely if correlation >= _SAME else ""
+        if _AFTERWARDS.search(" ".join(words_of(heading))):
+            return "by its heading, it is known only afterwards"
+        if names_a_length(heading) and correlation >= _RELATED:
+            return "it is a time that goes with the minutes, and nothing marks it as a plan"
+        if self._has_role(name, "start") or share_of(cells, _shows_a_clock) > 0.5:
+            return "it holds times of day, and one case's start tells when the one before it ended"
+        if _BEFOREHAND.search(key_of(heading)) and not names_a_length(heading):
+            return ""
+        if correlation >= _SUSPECT:
+            return closely
+        for other, groups in self._cells.items():
+            if other != name and relations.correlation_within(groups, figures, minutes) >= _SUSPECT:
+                return f"it follows the minutes closely among cases with the same {other}"
+        if relations.are_bands(cells, minutes):
+            return "its values are ranges of the minutes"
+        if rest := self._other_parts(name):
+            return f"the minutes follow from it and {' and '.join(rest)}"
+        return ""
+
+    def _heading(self, name: str) -> str:
+        return self._table.header[self._source.features[name]]
+
+    def _has_role(self, name: str, role: str) -> bool:
+        heading, cells = self._heading(name), self._cells[name]
+        return any(h.matches(heading) and not h.doubt(heading, cells) for h in CASE_ROLES[role])
+
+    def _is_planned(self, name: str) -> bool:
+        """By its heading, or by being in round minutes where those that were measured are not."""
+        figures = self._figures[name][~np.isnan(self._figures[name])]
+        if is_planned(self._heading(name)) or not len(figures):
+            return is_planned(self._heading(name))
+        rounder = np.mean(figures % 5 == 0) > 0.95 > 2 * np.mean(self._minutes % 5 == 0)
+        close = relations.rank_correlation(self._figures[name], self._minutes) >= _SUSPECT
+        afterwards = _AFTERWARDS.search(" ".join(words_of(self._heading(name))))
+        in_minutes = 0.5 < np.median(figures) / np.median(self._minutes) < 2
+        rounded_off = np.nanmax(abs(self._figures[name] - self._minutes)) <= 15
+        return bool(rounder and in_minutes and not (close or afterwards or rounded_off))
+
+    def _formula(self, names: Sequence[str]) -> Sequence[str]:
+        """The fewest of the features from which a sum or a product gives the minutes."""
+        few = (c for size in (2, 3) for c in combinations(names[:_MOST_TERMS], size))
+        for chosen in (*few, names) if len(names) > 1 else ():
+            terms = [self._figures[name] for name in chosen]
+            if any(relations.formula(terms, self._minutes, p)[0] >= _MOST for p in (False, True)):
+                return chosen
+        return ()
+
+    def _other_parts(self, name: str) -> Sequence[str]:
+        """The columns which, with this one added or taken away, make up the minutes."""
+        figures, minutes = self._figures[name], self._minutes
+        others = {n: f for n, f in self._others.items() if self._varies(figures)}
+        for chosen in (c for size in (1, 2, 3) for c in combinations(others, size)):
+            terms = [others[other] for other in chosen]
+            share, weights = relations.formula([figures, *terms], minutes)
+            is_a_part = np.isclose(abs(weights[0]), _UNIT_WEIGHTS, rtol=0.05).any()
+            if share >= _MOST and is_a_part and relations.formula(terms, minutes)[0] < 0.5:
+                return [self._table.name(column) for column in chosen]
+        return ()
+
+    @cached_property
+    def _others(self) -> dict[int, Figures]:
+        """Columns of figures, times first. Those that are not loaded have their first rows only."""
+        table, found = self._table, {}
+        lines = {line.place: line for line in table.first_lines}
+        first = [lines.get(table.line(row)) for row in self._rows]
+        for column in sorted(table.columns, key=lambda c: not names_a_length(table.header[c])):
+            if column in table.cells:
+                figures = _figures(self._loaded(column))
+            else:
+                figures = _figures([line and line.cells[column] for line in first])
+            if self._varies(figures) and relations.formula([figures], self._minutes)[0] < _MOST:
+                found[column] = figures
+        return dict(list(found.items())[:_MOST_TERMS])
+
+    def _loaded(self, column: int) -> list[Any]:
+        return [self._table.cells[column][row] for row in self._rows]
+
+    @staticmethod
+    def _varies(figures: Figures) -> bool:
+        return len(set(figures[~np.isnan(figures)])) > 1
+
+
+def _figures(cells: Sequence[Any]) -> Figures:
+    """Numbers, lengths in minutes, and times as minutes since midnight."""
+    read = {cell: _figure(cell) for cell in set(cells)}
+    return np.array([read[cell] for cell in cells], dtype=float)
+
+
+def _figure(cell: Any) -> float:
+    with suppress(ValueError):
+        value = durations.minutes_of(cell, _number, "minutes", "hours")
+        return value if abs(value) < 1e15 else math.nan
+    with suppress(ValueError):
+        return moment_of(cell)[1]
+    return math.nan
+
+
+def _number(cell: Any) -> float:
+    """1.250 is more likely hours than thousands here."""
+    with suppress(ValueError):
+        return float(text_of(cell).replace(",", "."))
+    return roughly(cell)
+
+
+def _minutes_within(cell: Any) -> float:
+    """95 in `Hip, 95 min`."""
+    found = _MINUTES.search(text_of(cell)[:200])
+    return float(found[0]) if found else math.nan
+
+
+def _shows_a_clock(cell: Any) -> bool:
+    """Exports give a mere date the time 00:00."""
+    time = text_of(day_and_time(cell)[1] if not isinstance(cell, float) else None) or text_of(cell)
+    return bool(_CLOCK.search(time)) and not re.match(r"0?0:00|12:00(:00)? ?AM", time)
