@@ -1,7 +1,8 @@
 """The best-known values of the built-in suites, and our solutions that attain them.
 
 A suite has `SUITE.csv` for its values, and `SUITE.solutions.json.gz`, which maps instance names to
-solutions. The two are apart because every report reads all the values.
+solutions. The two are apart because every report reads all the values. `source` and `budget` say
+what reached the value, and `bound_source` and `bound_budget` the bound. Any field may be absent.
 """
 
 import csv
@@ -15,7 +16,10 @@ from typing import Any
 from theatrebench._toolkit import csv_text, write_file
 
 FOLDER = Path(__file__).with_name("best_known")
-FIELDS = ("instance", "digest", "objective", "bound", "source", "published", "published_by")
+FIELDS = (
+    *("instance", "digest", "objective", "bound", "source", "published", "published_by"),
+    *("budget", "bound_source", "bound_budget"),
+)
 _NUMBERS = ("objective", "bound", "published")
 
 Row = dict[str, Any]
@@ -50,7 +54,7 @@ def write(suite: str, folder: Path, rows: Mapping[str, Row], solutions: Mapping[
     # left alone, since another build of zlib would compress it to other bytes.
     if solutions != read_solutions(suite, folder):
         write_file(_solutions_path(suite, folder), _compressed(solutions))
-    cells = [[rows[name][field] for field in FIELDS] for name in sorted(rows)]
+    cells = [[rows[name].get(field) for field in FIELDS] for name in sorted(rows)]
     write_file(folder / f"{suite}.csv", csv_text([FIELDS, *cells]))
 
 

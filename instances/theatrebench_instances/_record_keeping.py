@@ -6,7 +6,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from theatrebench import InputError, verify
 from theatrebench._toolkit import (
@@ -29,6 +29,12 @@ from theatrebench_instances._best_known import FIELDS, FOLDER, Row
 Record = Mapping[str, Any]
 
 _log = logging.getLogger("theatrebench")
+
+
+class _Claim(NamedTuple):
+    bound: float | None = None
+    bound_source: str | None = None
+    bound_budget: str | None = None
 
 
 @twin
@@ -80,7 +86,7 @@ def _update(suite: str, out: Path, runs: Mapping[str, Sequence[Record]], standin
         best = best_runs(standing, records).get(digest)
         if best is not None and _take(row, best, has_solution=name in solutions):
             solutions[name] = solution_of(standing.db, best["id"])
-        row["bound"] = _best_bound(row, (record["bound"] for record in records))
+        row |= _best_bound(row, records)._asdict()
         changed += (row, solutions.get(name)) != before
     rows = {n: r for n, r in rows.items() if r["objective"] is not None or r["bound"] is not None}
     _best_known.write(suite, out, rows, solutions)
@@ -94,23 +100,40 @@ def _update(suite: str, out: Path, runs: Mapping[str, Sequence[Record]], standin
 def _take(row: Row, run: Record, has_solution: bool) -> bool:
     """Put a run's result into the row, if its solution is the one to keep."""
     value, objective = row["objective"], run["objective"]
+    holder = {"source": run["method"], "budget": _budget(run)}
     if value is not None and same(objective, value):
         # A published value that we only match stays its publisher's.
         if not has_solution and _best_known.is_ours(row):
-            row |= {"objective": min(objective, value), "source": run["method"]}
+            row |= {"objective": min(objective, value), **holder}
         return not has_solution
     if value is None or objective < value:
-        row |= {"objective": objective, "source": run["method"]}
+        row |= {"objective": objective, **holder}
         return True
     return False
 
 
-def _best_bound(row: Row, claims: Iterable[float | None]) -> float | None:
-    """The highest claim that stands. One just above the objective is cut to it; none is raised."""
+def _budget(run: Record) -> str | None:
+    if not run["time_limit"]:
+        return None
+    return f"{run['time_limit']:g} s, {count_of(run['threads'], 'thread')}"
+
+
+def _best_bound(row: Row, runs: Iterable[Record]) -> _Claim:
+    """The highest claim that stands. One just above the objective is cut to it; none is raised.
+
+    Of equal claims the earlier one stays, unless its method is unknown.
+    """
     ceiling = math.inf if row["objective"] is None else row["objective"]
-    bounds = {bound for bound in (row["bound"], *claims) if bound is not None}
-    if refuted := {bound for bound in bounds if contradicts(ceiling, bound)}:
+    claims = [(row["bound"], row["bound_source"], row["bound_budget"])]
+    claims += [(run["bound"], run["method"], _budget(run)) for run in runs]
+    claims = [claim for claim in claims if claim[0] is not None]
+    if refuted := {bound for bound, *_ in claims if contradicts(ceiling, bound)}:
         _log.warning(
             "%s: the bound %s is refuted by the value %s", row["instance"], max(refuted), ceiling
         )
-    return max((min(bound, ceiling) for bound in bounds - refuted), default=None)
+    standing = [(min(bound, ceiling), *by) for bound, *by in claims if bound not in refuted]
+    if not standing:
+        return _Claim()
+    highest = max(bound for bound, *_ in standing)
+    equal = [claim for claim in standing if same(claim[0], highest)]
+    return _Claim(*max(equal, key=lambda claim: claim[1] is not None))

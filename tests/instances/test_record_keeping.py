@@ -98,6 +98,28 @@ def test_bounds_come_from_runs_without_solutions_and_are_never_lifted(stored, ob
     assert (row["objective"], row["bound"], solution) == (objective, new, None)
 
 
+@pytest.mark.parametrize(
+    ("old", "method", "kept"),
+    [
+        (1, "first", ("mine", "10 s, 1 thread")),
+        (200.5, None, ("mine", "10 s, 1 thread")),
+        (200.5, "first", ("first", "1 h")),
+        (300, "first", ("first", "1 h")),
+    ],
+)
+def test_a_bound_keeps_its_method_and_budget(stored, old, method, kept):
+    start(bound=old, bound_source=method, bound_budget=method and "1 h")
+    row = updated(stored[0] / "bounds.db")[1]
+    assert (row["bound_source"], row["bound_budget"]) == kept
+
+
+def test_a_file_without_budgets_is_read_and_gains_them(stored):
+    columns = "instance,digest,objective,bound,source,published,published_by"
+    write(OUT / f"{SUITE}.csv", f"{columns}\nsmall,{SHIPPED['digest']},1e9,7,first,,\n")
+    row = updated(stored[0] / "plain.db")[1]
+    assert (row["budget"], row["bound"], row["bound_source"]) == ("10 s, 1 thread", 7, None)
+
+
 def test_a_shipped_bound_that_a_run_refutes_goes(stored, caplog):
     folder, cost = stored
     start(objective=cost + 9, bound=cost + 5, source="first")
