@@ -46,6 +46,8 @@ BUSY_SHIFT = 0.95
 MOST_CARE_CHOICES = 20_000
 # HiGHS's bounds are right only to within its tolerances.
 RELATIVE_SLACK, ABSOLUTE_SLACK = 1e-7, 1e-3
+# HiGHS may take a plan within this gap for optimal, so it must stay below the slack.
+ABSOLUTE_GAP = 1e-4
 
 
 def solve(instance: Instance, run: Run) -> None:
@@ -72,7 +74,7 @@ class Relaxation:
     def __init__(self, hospital: Hospital, run: Run) -> None:
         self._hospital, self._run = hospital, run
         self._program = SparseProgram(
-            run, mip_rel_gap=0.0, mip_abs_gap=0.01, mip_heuristic_effort=0.02
+            run, mip_rel_gap=0.0, mip_abs_gap=ABSOLUTE_GAP, mip_heuristic_effort=0.02
         )
         self._milp = AdmissionMilp(hospital, self._program)
         self._milp.pool_beds_by_gender()
