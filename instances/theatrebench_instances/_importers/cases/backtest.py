@@ -72,10 +72,8 @@ def backtest_weeks(
         )
         week.summarise(one_week=True)
     _log.info(
-        "the history%s comes from earlier weeks alone, and has %s in the first week",
-        ", with the blocks' emergencies,"
-        * any(b.emergency for b in instances[-1].blocks if not terms.emergency_mean),
-        count_of(len(instances[0].history), "case"),
+        "each week's history and emergencies come from earlier weeks alone; the first has %s",
+        count_of(len(instances[0].history), "past case"),
     )
     return instances
 

@@ -19,6 +19,7 @@ from theatrebench_instances._importers.cases.roles import (
     LENGTH_ROLES,
     is_planned,
     names_a_length,
+    says_length,
 )
 from theatrebench_instances._importers.cases.times import moment_of
 from theatrebench_instances._importers.tables.cells import key_of, share_of, text_of, words_of
@@ -27,22 +28,26 @@ from theatrebench_instances._importers.tables.numbers import roughly
 from theatrebench_instances._importers.tables.questions import Questions
 
 _SAMPLE = 1500
-# Shares of the rows.
-_MOST, _MANY = 0.8, 0.3
+# An estimate that is right to the minute in this share of the rows was filled in afterwards.
+_MANY = 0.3
 # Rank correlations with the minutes. A good estimate reaches about 0.9.
 _SAME, _SUSPECT, _NOTABLE, _RELATED = 0.995, 0.97, 0.9, 0.3
 # A formula is sought among this many features, or this many other columns, three at a time.
 _MOST_TERMS = 10
-_UNIT_WEIGHTS = np.array(list(durations.MINUTES_IN.values()))
+# Minutes are rounded to half hours at most.
+_COARSEST = 30
 
 _CLOCK = re.compile(r"(?<![\d:])\d\d?:[0-5]\d")
+_HHMM = re.compile(r"([01]?\d|2[0-3])\.?[0-5]\d(?<=...)")
 _MINUTES = re.compile(r"\d+(?= ?min)|\d+(?!.*\d ?min)")
 _AFTERWARDS = re.compile(
     r"\b(actual|real|elapsed|over ?r[au]n\w*|overtime|variance|deviation|delay\w*|late|outcome"
-    r"|length of stay|los|discharged?|blood loss|ebl|complications?|died|readmi\w+"
-    r"|tatsachlich\w*)\b"
+    r"|length of stay|los|disch\w*|blood loss|ebl|complications?|died|readmi\w+"
+    r"|tatsachlich\w*|(end|finish|exit|out) (hour|minute)|(intra|post) ?op\w*|turn(over|around)"
+    r"|wechselzeit|pacu)\b"
 )
-_BEFOREHAND = re.compile(r"procedure|code|cpt|diagnos|special|service|team|surgeon|consultant")
+_MEASURED = re.compile(r"ana?esth|narkose|incision|\bcut\b|knife|suture|schnitt|skin")
+_BEFOREHAND = re.compile(r"procedure|cpt|diagnos|special|service|team|surgeon|consultant|eingriff")
 
 _log = logging.getLogger("theatrebench")
 
@@ -111,9 +116,12 @@ class _Sample:
         if self._has_role(name, "end") and not is_planned(self._heading(name)):
             return "it tells when a case ended"
         within = np.array([_minutes_within(cell) for cell in self._cells[name]])
-        if max(relations.share_equal(f, minutes) for f in (figures, within)) >= _MOST:
+        if max(relations.share_equal(f, minutes) for f in (figures, within)) >= relations.MOST:
             return "it holds the same minutes"
-        if relations.rank_correlation(figures, minutes) >= _SAME and not self._is_planned(name):
+        # Procedures may be numbered by their size.
+        is_code = self._is_beforehand(name) and 2 * len(set(self._cells[name])) < len(set(minutes))
+        follows = relations.rank_correlation(figures, minutes) >= _SAME
+        if follows and not (is_code or self._is_planned(name)):
             return "it rises and falls with the minutes, as they would in another unit"
         return ""
 
@@ -128,14 +136,17 @@ class _Sample:
         ):
             return "in many rows it holds the very minutes that the case took"
         if self._is_planned(name):
+            # A timetable that is kept up to date holds the real times.
+            if share_of(cells, _shows_a_clock) > 0.5 and not says_length(heading):
+                return self._as_a_part(name)
             return closely if correlation >= _SAME else ""
         if _AFTERWARDS.search(" ".join(words_of(heading))):
             return "by its heading, it is known only afterwards"
         if names_a_length(heading) and correlation >= _RELATED:
             return "it is a time that goes with the minutes, and nothing marks it as a plan"
-        if self._has_role(name, "start") or share_of(cells, _shows_a_clock) > 0.5:
+        if self._tells_the_time(name):
             return "it holds times of day, and one case's start tells when the one before it ended"
-        if _BEFOREHAND.search(key_of(heading)) and not names_a_length(heading):
+        if self._is_beforehand(name):
             return ""
         if correlation >= _SUSPECT:
             return closely
@@ -144,12 +155,14 @@ class _Sample:
                 return f"it follows the minutes closely among cases with the same {other}"
         if relations.are_bands(cells, minutes):
             return "its values are ranges of the minutes"
-        if rest := self._other_parts(name):
-            return f"the minutes follow from it and {' and '.join(rest)}"
-        return ""
+        return self._as_a_part(name)
 
     def _heading(self, name: str) -> str:
         return self._table.header[self._source.features[name]]
+
+    def _is_beforehand(self, name: str) -> bool:
+        heading = self._heading(name)
+        return bool(_BEFOREHAND.search(key_of(heading))) and not names_a_length(heading)
 
     def _has_role(self, name: str, role: str) -> bool:
         heading, cells = self._heading(name), self._cells[name]
@@ -157,51 +170,80 @@ class _Sample:
 
     def _is_planned(self, name: str) -> bool:
         """By its heading, or by being in round minutes where those that were measured are not."""
-        figures = self._figures[name][~np.isnan(self._figures[name])]
-        if is_planned(self._heading(name)) or not len(figures):
-            return is_planned(self._heading(name))
-        rounder = np.mean(figures % 5 == 0) > 0.95 > 2 * np.mean(self._minutes % 5 == 0)
-        close = relations.rank_correlation(self._figures[name], self._minutes) >= _SUSPECT
-        afterwards = _AFTERWARDS.search(" ".join(words_of(self._heading(name))))
-        in_minutes = 0.5 < np.median(figures) / np.median(self._minutes) < 2
-        rounded_off = np.nanmax(abs(self._figures[name] - self._minutes)) <= 15
-        return bool(rounder and in_minutes and not (close or afterwards or rounded_off))
+        if is_planned(heading := self._heading(name)):
+            return True
+        words, known = " ".join(words_of(heading)), ~np.isnan(self._figures[name])
+        if not known.any() or _AFTERWARDS.search(words) or _MEASURED.search(words):
+            return False
+        figures, minutes = self._figures[name][known], self._minutes[known]
+        return bool(
+            np.mean(figures % 5 == 0) > 0.95 > 2 * np.mean(minutes % 5 == 0)
+            and 0.5 < np.median(figures) / np.median(minutes) < 2
+            # Or it would be the minutes themselves, rounded.
+            and np.ptp(figures - minutes) > _COARSEST
+        )
 
     def _formula(self, names: Sequence[str]) -> Sequence[str]:
         """The fewest of the features from which a sum or a product gives the minutes."""
         few = (c for size in (2, 3) for c in combinations(names[:_MOST_TERMS], size))
         for chosen in (*few, names) if len(names) > 1 else ():
             terms = [self._figures[name] for name in chosen]
-            if any(relations.formula(terms, self._minutes, p)[0] >= _MOST for p in (False, True)):
+            if any(relations.follow_from(terms, self._minutes, p) for p in (False, True)):
                 return chosen
         return ()
 
-    def _other_parts(self, name: str) -> Sequence[str]:
-        """The columns which, with this one added or taken away, make up the minutes."""
-        figures, minutes = self._figures[name], self._minutes
-        others = {n: f for n, f in self._others.items() if self._varies(figures)}
-        for chosen in (c for size in (1, 2, 3) for c in combinations(others, size)):
-            terms = [others[other] for other in chosen]
-            share, weights = relations.formula([figures, *terms], minutes)
-            is_a_part = np.isclose(abs(weights[0]), _UNIT_WEIGHTS, rtol=0.05).any()
-            if share >= _MOST and is_a_part and relations.formula(terms, minutes)[0] < 0.5:
-                return [self._table.name(column) for column in chosen]
-        return ()
+    def _as_a_part(self, name: str) -> str:
+        """Names the columns which, with this one added or taken away, make up the minutes."""
+        own, header = self._source.features[name], self._table.header
+        others = {
+            column: figures * _unit(header[column])
+            for column, figures in self._columns.items()
+            if column != own and relations.rank_correlation(figures, self._minutes) < _SAME
+        }
+        columns = sorted(others, key=lambda c: not names_a_length(header[c]))[:_MOST_TERMS]
+        part = self._figures[name] * _unit(header[own])
+        found = relations.other_parts(part, [others[c] for c in columns], self._minutes)
+        rest = " and ".join(self._table.name(columns[index]) for index in found)
+        return rest and f"the minutes follow from it and {rest}"
+
+    def _tells_the_time(self, name: str) -> bool:
+        """By its heading, by its form, or by following another column's times through each day."""
+        cells, figures = self._cells[name], self._figures[name]
+        if self._has_role(name, "start") or share_of(cells, _shows_a_clock) > 0.5:
+            return True
+        varied = len({text_of(cell)[-2:] for cell in cells}) > relations.VARIED
+        if varied and share_of(cells, lambda cell: _HHMM.fullmatch(text_of(cell))) > 0.95:
+            return True
+        dates = self._source.cells("date")
+        days = [day_and_time(dates[row])[0] if dates else None for row in self._rows]
+        return any(relations.correlation_within(days, figures, t) >= _SAME for t in self._clocks)
 
     @cached_property
-    def _others(self) -> dict[int, Figures]:
-        """Columns of figures, times first. Those that are not loaded have their first rows only."""
-        table, found = self._table, {}
+    def _every_cell(self) -> dict[int, list[Any]]:
+        """Of a column that is not loaded, only the first rows are at hand."""
+        table = self._table
         lines = {line.place: line for line in table.first_lines}
         first = [lines.get(table.line(row)) for row in self._rows]
-        for column in sorted(table.columns, key=lambda c: not names_a_length(table.header[c])):
-            if column in table.cells:
-                figures = _figures(self._loaded(column))
-            else:
-                figures = _figures([line and line.cells[column] for line in first])
-            if self._varies(figures) and relations.formula([figures], self._minutes)[0] < _MOST:
-                found[column] = figures
-        return dict(list(found.items())[:_MOST_TERMS])
+        return {
+            column: self._loaded(column)
+            if column in table.cells
+            else [line and line.cells[column] for line in first]
+            for column in table.columns
+        }
+
+    @cached_property
+    def _columns(self) -> dict[int, Figures]:
+        read = {column: _figures(cells) for column, cells in self._every_cell.items()}
+        return {column: figures for column, figures in read.items() if self._varies(figures)}
+
+    @cached_property
+    def _clocks(self) -> list[Figures]:
+        return [
+            figures
+            for column, figures in self._columns.items()
+            if share_of(self._every_cell[column], _shows_a_clock) > 0.5
+            and not says_length(self._table.header[column])
+        ]
 
     def _loaded(self, column: int) -> list[Any]:
         return [self._table.cells[column][row] for row in self._rows]
@@ -209,6 +251,10 @@ class _Sample:
     @staticmethod
     def _varies(figures: Figures) -> bool:
         return len(set(figures[~np.isnan(figures)])) > 1
+
+
+def _unit(heading: str) -> float:
+    return durations.MINUTES_IN.get(durations.unit_of(heading) or "", 1)
 
 
 def _figures(cells: Sequence[Any]) -> Figures:

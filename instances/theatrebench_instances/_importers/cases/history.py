@@ -76,6 +76,16 @@ class History:
             days.add(day - timedelta(days=1))
         return Log(days=days, emergency_minutes=minutes)
 
+    def remark_on_plan(self, start: date | None, has_emergencies: bool) -> None:
+        """For a waiting list, whose plan takes neither its dates nor its emergencies from here."""
+        if start and (later := sum(past.day >= start for past in self._rows)):
+            _log.warning(
+                "the history holds %s from %s on, which a plan made then could not have known",
+                *(count_of(later, "case"), start),
+            )
+        if not has_emergencies and any(past.emergency for past in self._rows):
+            _log.info("the blocks keep no time for emergencies; --emergency-mean gives them some")
+
     def warn_if_thin(self, day: date) -> None:
         if (count := len(self.before(day))) < _THIN:
             _log.warning("the history holds only %s to learn from", count_of(count, "case"))

@@ -163,7 +163,7 @@ def import_cases(
     assert of_cases
     overlooked.warn_of_surgeons(of_cases)
     if turnover is None:
-        overlooked.warn_of_turnover(of_history or of_cases)
+        overlooked.warn_of_turnover(of_cases, of_history)
 
     timetable = horizon.Timetable(rooms or 0, days or 0, float(capacity))
     if sessions:
@@ -197,6 +197,7 @@ def import_cases(
     if past:
         known = read_history(past, past_dates, monday, skip_bad_rows)
         _learn(plan, known, bool(week))
+        known.remark_on_plan(calendar.start, bool(week or emergency_mean))
         typical, log = known.typical_minutes(date.max), known.emergencies(monday or date.min)
     logged: Mapping[str, Mapping[str, Any]] = {}
     if monday and not emergency_mean:

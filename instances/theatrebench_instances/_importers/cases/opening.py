@@ -4,6 +4,7 @@ import logging
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 
 from theatrebench import InputError
 from theatrebench_instances._importers.cases import emergencies
@@ -59,6 +60,9 @@ class Opener:
         both, flag = {**self.given, **named}, "--history-column"
         past = self._table(log, log_sheet, "--history-sheet", CASE_ROLES, both, flag)
         timing = {role: names for role, names in self.given.items() if role in LENGTH_ROLES}
+        if any(_has(table, name) and not _has(past, name) for name in chain(*timing.values())):
+            _log.warning("%s: its durations are not used, since they come from %s", file, log)
+            timing = {}
         shared = {
             role: names
             for role, names in self.given.items()
@@ -67,7 +71,7 @@ class Opener:
         own = {
             role: names
             for role, names in self.given.items()
-            if role not in timing and (role not in shared or _has(table, names[0]))
+            if role not in LENGTH_ROLES and (role not in shared or _has(table, names[0]))
         }
         in_log = self.elective if _holds(past, self.elective) else ()
         in_list = self.elective if _holds(table, self.elective) or not in_log else ()
@@ -138,7 +142,8 @@ class Opener:
         if not columns.has_length():
             lost = not columns.chosen and table.headed
             advice = "; if the first line is no header, add --no-header" if lost else ""
-            columns.require("duration", f", or name a start= and an end={advice}")
+            learning = "" if columns.actual else ", or learn it from a log with --history FILE"
+            columns.require("duration", f", or name a start= and an end={learning}{advice}")
         for role in columns.chosen.keys() & {"duration", "end"} if columns.actual else ():
             if is_planned(heading := table.header[columns.chosen[role]]):
                 _log.warning("%s: %s is read as what really happened", table.path, heading)

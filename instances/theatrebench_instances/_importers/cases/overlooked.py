@@ -23,23 +23,27 @@ _SURGEON = re.compile(
 _log = logging.getLogger("theatrebench")
 
 
-def warn_of_turnover(columns: Columns) -> None:
-    table = columns.table
-    read = [*map(columns.chosen.get, LENGTH_ROLES), *columns.parts]
-    for column in table.columns:
-        heading = table.header[column]
-        if column in read or not _TURNOVER.search(key_of(heading)):
+def warn_of_turnover(cases: Columns, history: Columns | None) -> None:
+    found = [
+        (columns, column)
+        for columns in filter(None, (history, cases))
+        for column in columns.table.columns
+        if _TURNOVER.search(key_of(columns.table.header[column]))
+    ]
+    timed = history or cases
+    read = [*map(timed.chosen.get, LENGTH_ROLES), *timed.parts]
+    counted = {key_of(timed.table.header[column]) for column in read if column is not None}
+    for columns, column in found:
+        heading, typical = columns.table.header[column], _typical_minutes(columns, column)
+        if key_of(heading) in counted or not typical:
             continue
-        if not (typical := _typical_minutes(columns, column)):
-            continue
+        counted.add(key_of(heading))
         advice = f"give --turnover {typical:.0f} (its median)"
         if "duration" in columns.chosen:
             parts = [columns.chosen["duration"], *columns.parts, column]
             adding = " ".join(_option(columns, "duration", part) for part in parts)
             advice = f"add it to each case with {adding}, or {advice}"
-        _log.warning(
-            "%s: %s is unused, so no time passes between cases; %s", table.path, heading, advice
-        )
+        _log.warning("%s: the time in %s is not planned; %s", columns.table.path, heading, advice)
 
 
 def _typical_minutes(columns: Columns, column: int) -> float:
@@ -56,7 +60,8 @@ def warn_of_surgeons(columns: Columns) -> None:
         is_figure = durations.unit_of(heading) or column == columns.chosen.get("duration")
         if _SURGEON.search(key_of(heading)) and not is_figure and any(table.sample(column)):
             _log.warning(
-                "%s: a plan may put one %s in several rooms on a day; prevent that with %s",
+                "%s: %s is not read as the surgeon, so a plan may put one in several rooms "
+                "on a day; prevent that with %s",
                 *(table.path, heading, _option(columns, "surgeon", column)),
             )
             return

@@ -1,7 +1,8 @@
 """How closely some figures follow the minutes of the same rows. NaN is a missing figure."""
 
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise, product
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,11 @@ Figures = NDArray[np.float64]
 ROUNDING = 1.5
 # Fewer different values than this can follow the minutes by chance, or as a code does.
 VARIED = 10
+# A rule that holds in this share of the rows is no accident.
+MOST = 0.8
 _ROWS_FOR_A_TERM = 3
 _REFITS = 3
+_ROWS_FOR_SUMS = 200
 
 
 def share_equal(figures: Figures, minutes: Figures) -> float:
@@ -52,27 +56,51 @@ def _correlation(x: Figures, y: Figures) -> float:
     return float(abs(np.corrcoef(x, y)[0, 1])) if min(x.std(), y.std()) > 1e-9 else 0.0
 
 
-def formula(
-    terms: Sequence[Figures], minutes: Figures, product: bool = False
-) -> tuple[float, Figures]:
-    """The share of rows whose minutes one weighted sum of the terms gives, and its weights."""
+def follow_from(terms: Sequence[Figures], minutes: Figures, powers: bool) -> bool:
+    """Whether one weighted sum of the terms, or one product of their powers, gives the minutes."""
     table = np.column_stack([*terms, minutes])
-    table = table[(table > 0).all(axis=1) if product else ~np.isnan(table).any(axis=1)]
+    table = table[(table > 0).all(axis=1) if powers else ~np.isnan(table).any(axis=1)]
     needed = max(VARIED, _ROWS_FOR_A_TERM * (len(terms) + 1))
-    if len(table) < needed or len(set(table[:, -1])) < VARIED:
-        return 0.0, np.zeros(len(terms))
-    scaled = np.log(table) if product else table
+    if len(set(table[:, -1])) < needed:
+        return False
+    scaled = np.log(table) if powers else table
     x = np.column_stack([scaled[:, :-1] - np.median(scaled[:, :-1], axis=0), np.ones(len(table))])
     close = np.ones(len(table), dtype=bool)
     # Slips, and cases that pass midnight, are trimmed away.
     for _ in range(_REFITS):
-        weights = np.linalg.lstsq(x[close], scaled[close, -1], rcond=None)[0]
-        fitted = x @ weights
-        errors = abs((np.exp(np.minimum(fitted, 50)) if product else fitted) - table[:, -1])
-        close = errors <= np.quantile(errors, 0.7)
+        fitted = x @ np.linalg.lstsq(x[close], scaled[close, -1], rcond=None)[0]
+        errors = abs((np.exp(np.minimum(fitted, 50)) if powers else fitted) - table[:, -1])
+        close = errors <= np.quantile(errors, MOST - 0.1)
     exact = errors <= ROUNDING
-    varied = len(set(table[exact, -1])) >= min(needed, len(set(table[:, -1])))
-    return float(np.mean(exact)) * varied, weights[:-1]
+    return bool(np.mean(exact) >= MOST and len(set(table[exact, -1])) >= needed)
+
+
+def other_parts(part: Figures, others: Sequence[Figures], minutes: Figures) -> list[int]:
+    """Up to three of the others which, added or taken away, need this part to make the minutes."""
+    rows = np.flatnonzero(~np.isnan(part))[:_ROWS_FOR_SUMS]
+    if not others or len(set(minutes[rows])) < VARIED:
+        return []
+    signs = np.array(
+        [
+            [dict(zip(chosen, signed, strict=True)).get(index, 0) for index in range(len(others))]
+            for size in (1, 2, 3)
+            for chosen in combinations(range(len(others)), size)
+            for signed in product((1, -1), repeat=size)
+        ]
+    )
+    rest = minutes[rows] - signs @ np.nan_to_num(np.array(others)[:, rows])
+    lacking = _share_constant(rest) < 0.5
+    for sign in (1, -1):
+        fits = np.flatnonzero(lacking & (_share_constant(rest - sign * part[rows]) >= MOST))
+        if len(fits):
+            return [int(index) for index in np.flatnonzero(signs[fits[0]])]
+    return []
+
+
+def _share_constant(rows: Figures) -> Figures:
+    return np.asarray(
+        np.mean(abs(rows - np.median(rows, axis=1, keepdims=True)) <= ROUNDING, axis=1)
+    )
 
 
 def are_bands(groups: Sequence[Hashable], minutes: Figures) -> bool:
@@ -86,4 +114,5 @@ def are_bands(groups: Sequence[Hashable], minutes: Figures) -> bool:
         return False
     ends = sorted((min(found), max(found)) for found in ranges.values())
     gaps = [later[0] - earlier[1] for earlier, later in pairwise(ends)]
-    return bool(0 <= min(gaps) <= 3 * np.mean(np.diff(values)))
+    # Kinds of case that merely differ a lot leave wider gaps than those among the minutes.
+    return bool(min(gaps) >= 0 and median_low(gaps) <= 2 * np.median(np.diff(values)))

@@ -124,7 +124,7 @@ _PLANNED = re.compile(
     r"|^(planned|booked|scheduled|estimated|expected)"
 )
 _AGAINST_A_PLAN = re.compile(
-    r"\b(actual|vs|versus|minus|over|under|diff\w*|error|ratio|deviation|variance|delay)\b"
+    r"\b(actual|vs|versus|minus|over|under|diff\w*|error|ratio|deviation|variance|delay|blood)\b"
 )
 _TIME = r"(time|datetime|at|zeit|tijd|tid)?"
 _OF = r"(hora|heure|ora)?(de|di)?"

@@ -91,9 +91,9 @@ class Week:
         turnover = (self._terms.turnover or 0) * max(0, len(cases) - len(blocks))
         load = (minutes + turnover) / sum(block.minutes for block in blocks)
         _log.info(
-            "%s of %s minutes in all%s, for %s (%.0f%% of their time%s)%s",
-            *(count_of(len(cases), "case"), f"{minutes:,}"),
-            " on average" * isinstance(cases[0]["duration"], dict),
+            "%s of %s%s minutes in all, for %s (%.0f%% of their time%s)%s",
+            count_of(len(cases), "case"),
+            *("about " * isinstance(cases[0]["duration"], dict), f"{minutes:,}"),
             *(count_of(len(blocks), "block"), 100 * load, ", with turnover" * bool(turnover)),
             f"; day 1 is {self._start}" if self._start else "",
         )

@@ -15,7 +15,7 @@ _OUT_OF_SCALE = 10
 # With nothing to compare it to, it must be this large.
 _HUGE = 1e7
 _NINES = re.compile(r"9{5,}(\.9+)?")
-_ROUND = re.compile(r"[1-9]0{4,}|([1-8])\1{5,}")
+_ROUND = re.compile(r"9999?|10000|[1-9]0{5,}|([1-8])\1{5,}")
 _LARGEST_WHOLE = {float(2**bits - less) for bits in (31, 32, 53, 63, 64) for less in (0, 1)}
 
 _log = logging.getLogger("theatrebench")

@@ -63,6 +63,10 @@ def _answer(cell: Any) -> bool | None:
     return True if key in _YES else False if key in _NO else None
 
 
+def _speaks(cell: Any) -> bool:
+    return _answer(cell) is not None or stated_by(cell) is not None
+
+
 def _has_no_figure(cell: Any) -> bool:
     return not is_value(cell)
 
@@ -97,9 +101,14 @@ def verdict_column(table: Table, index: int, named: bool = False) -> Column | No
     wordy = share_of(cells, _has_no_figure) == 1
     if _COUNT.search(words) and (named or not _NO_VERDICT.search(words)):
         return Column(index, "failed", counts=True)
-    if (answers or wordy) and re.search(rf"\b({_BAD}|not ({_GOOD}))\b", words):
+    # A method such as the feasibility pump may have failed everywhere.
+    end = r"\b" if answers else "$"
+    may_judge = named or (
+        (answers or wordy) and any(map(_speaks, cells)) and not _NO_VERDICT.search(words)
+    )
+    if may_judge and re.search(rf"\b({_BAD}|not ({_GOOD})){end}", words):
         return Column(index, "failed")
-    if named or ((answers or wordy) and re.search(rf"\b(is)?({_GOOD}|validity)\b", words)):
+    if named or (may_judge and re.search(rf"\b(is)?({_GOOD}|validity){end}", words)):
         return Column(index, "solved")
     is_status = _STATUS.search(words) and (wordy or words.endswith("status"))
     said = {cell: stated_by(cell) for cell in set(cells)}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any
 
-from theatrebench_instances._importers.tables.cells import Line, is_value, share_of
+from theatrebench_instances._importers.tables.cells import Line, is_value, share_of, text_of
 
 IsKnown = Callable[[str], bool]
 
@@ -38,6 +38,19 @@ def header_span(lines: Sequence[Line], is_known: IsKnown) -> range:
         else:
             break
     return range(first, last + 1)
+
+
+def is_a_row(headings: Sequence[Any], body: Sequence[Line]) -> bool:
+    """Whether every column of values is headed by one more value. Some programs count columns."""
+    texts = [text_of(cell) for cell in headings if cell is not None]
+    if len(texts) > 1 and texts == [str(number) for number in range(len(texts))]:
+        return False
+    valued = [
+        is_value(heading)
+        for index, heading in enumerate(headings)
+        if heading is not None and share_of((line.cells[index] for line in body), is_value) > 0.5
+    ]
+    return bool(valued) and all(valued)
 
 
 def first_row(lines: Sequence[Line]) -> int:

@@ -73,7 +73,7 @@ class Table:
         if len(lines) < 1 + bool(headed):
             raise InputError(f"{path}: holds no table with a header and a row")
         span = layout.header_span(lines, is_known) if len(lines) > 1 else range(1)
-        self.header_is_a_row = _is_a_row(lines[span[-1]].cells, lines[span.stop :])
+        self.header_is_a_row = layout.is_a_row(lines[span[-1]].cells, lines[span.stop :])
         self.headed = not self.header_is_a_row if headed is None else headed
         if not self.headed:
             start = layout.first_row(lines)
@@ -290,16 +290,3 @@ def _padded(path: Path, lines: Sequence[Line]) -> list[Line]:
         )
         for line in lines
     ]
-
-
-def _is_a_row(headings: Sequence[Any], body: Sequence[Line]) -> bool:
-    """Whether every column of values is headed by one more value. Some programs count columns."""
-    texts = [text_of(cell) for cell in headings if cell is not None]
-    if len(texts) > 1 and texts == [str(number) for number in range(len(texts))]:
-        return False
-    valued = [
-        is_value(heading)
-        for index, heading in enumerate(headings)
-        if heading is not None and share_of((line.cells[index] for line in body), is_value) > 0.5
-    ]
-    return bool(valued) and all(valued)
