@@ -12,6 +12,7 @@ from theatrebench.problems.sequencing import Instance, Solution, evaluate
 from theatrebench_methods.backends.milp import solve_model
 from theatrebench_methods.sequencing.costing import cost_below, workspace_for
 from theatrebench_methods.sequencing.day import day_of, solution_of
+from theatrebench_methods.sequencing.overtime_bound import least_overtime_cost
 from theatrebench_methods.sequencing.precedence_model import PrecedenceModel
 
 pytestmark = pytest.mark.xdist_group("sequencing")
@@ -71,11 +72,35 @@ def test_the_listed_optima(file, optimum):
     for method in ("gp-milp", "exact")[: 1 + (instance.surgeons == 1)]:
         run = call_method(instance, method)
         assert (run.objective, run.bound) == pytest.approx((optimum, optimum), rel=1e-4)
-    assert call_method(instance, "anneal", 0.2).objective == pytest.approx(optimum)
+    annealed = call_method(instance, "anneal", 0.2)
+    assert annealed.objective == pytest.approx(optimum)
+    assert 0 <= annealed.bound <= optimum + 1e-6
     assert call_method(instance, "decomposition", insert=2, release=2).objective >= optimum - 1e-6
     if instance.surgeons > 1:
         with pytest.raises(theatrebench.Unsupported, match="one surgeon"):
             call_method(instance, "exact")
+
+
+@given(st.integers(0, 10**6))
+def test_the_overtime_bound_is_at_most_the_enumerated_optimum(seed):
+    rng = np.random.default_rng(seed)
+    day = day_of(random_instance(rng, 3, int(rng.integers(1, 3))))
+    work = workspace_for(day)
+    plans = itertools.product(
+        itertools.permutations(range(3)),
+        *(itertools.product(range(kinds), repeat=3) for kinds in (day.rooms, day.surgeons)),
+    )
+    optimum = min(cost_below(day, np.column_stack(plan), work, math.inf) for plan in plans)
+    assert least_overtime_cost(day) <= optimum + 1e-6
+
+
+def test_the_overtime_bound_is_exact_for_one_room_and_takes_each_scenario_alone():
+    case = {"preparation": [10, 10], "surgery": [20, 70], "cleanup": [10, 10]}
+    rates = {"vacant_cost": 60, "waiting_cost": 0, "overtime_cost": 120}
+    cases = [{"id": name} | case for name in "ab"]
+    instance = Instance(rooms=1, surgeons=1, shift=100, cases=cases, **rates)
+    # The scenarios have 80 and 180 minutes of work, so 0 and 80 of overtime, at 2 a minute.
+    assert least_overtime_cost(day_of(instance)) == call_method(instance, "exact").objective == 80
 
 
 def test_decomposition_with_every_case_free_is_the_full_model():

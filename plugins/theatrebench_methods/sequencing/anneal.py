@@ -1,6 +1,7 @@
 """Ours: simulated annealing over the order, the rooms and the surgeons, on the exact cost.
 
-The limit for accepting a move is drawn before it is costed, so most are given up early.
+The limit for accepting a move is drawn before it is costed, so most are given up early. Its bound
+is the overtime that no plan avoids.
 """
 
 import math
@@ -32,6 +33,7 @@ from theatrebench_methods.sequencing.day import (
     solution_of,
 )
 from theatrebench_methods.sequencing.dispatch import dispatched
+from theatrebench_methods.sequencing.overtime_bound import least_overtime_cost
 
 # Temperatures, as shares of what it costs to keep a room and a surgeon idle for an average case.
 HOT, COLD = 0.12, 0.012
@@ -40,7 +42,9 @@ ROUND_SECONDS = 1e-4
 
 
 def solve(instance: Instance, run: Run) -> None:
-    Search(instance, run).improve(0.98 * run.remaining)
+    search = Search(instance, run)
+    run.submit_bound(least_overtime_cost(search.day))
+    search.improve(0.98 * run.remaining)
 
 
 class Search:
