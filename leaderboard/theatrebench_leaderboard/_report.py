@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from inspect import signature
 from pathlib import Path
 from typing import Any
@@ -26,10 +27,11 @@ from theatrebench._toolkit import (
 from theatrebench_leaderboard._scoring.rows import Layout, Row, rows_of
 from theatrebench_leaderboard._scoring.scores import Scored
 from theatrebench_leaderboard._scoring.views import scored_views, view_of
+from theatrebench_leaderboard._selecting.names import abridged, renamed
 from theatrebench_leaderboard._tables import formats as _formats
 from theatrebench_leaderboard._tables.bibtex import bibtex
 from theatrebench_leaderboard._tables.display import displayed
-from theatrebench_leaderboard._tables.layout import ranked, tables_of
+from theatrebench_leaderboard._tables.layout import captioned, ranked
 
 FORMATS = (*_formats.RENDERERS, "csv", "json", "bibtex")
 _CHOICES = {*signature(view_of).parameters, *signature(Layout).parameters} - {"layout"}
@@ -59,11 +61,15 @@ def report(
     plots: str | os.PathLike[str] | None = None,
     plot_formats: Iterable[str] = (),
     plugins: Paths = (),
+    names: Mapping[str, str] | None = None,
+    caption: str | None = None,
 ) -> str:
     """The comparison as "table", "markdown", "latex", "csv" or "json" text, or its "bibtex".
 
     Given an experiment and no other choice, the first three print that experiment's own tables.
     `plots` is a folder to draw into, as "pdf" unless `plot_formats` has "svg" or "png".
+    `names` maps methods, written as in `methods`, to what tables and plots call them. `caption`
+    replaces a table's title. With a `baseline`, statistics test only against that method.
     """
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
@@ -81,20 +87,29 @@ def report(
         with_scores=with_scores,
         baseline=baseline,
         statistics=statistics,
+        names=names,
+        caption=caption,
     )
     registry = Registry.with_files(plugins)
     for_people = format in _formats.RENDERERS
     with today(db, registry, slow=plots is not None) as standing:
         found, notices = scored_views(standing, experiment, view, for_people)
         if plots is not None:
-            whole, _ = scored_views(standing, experiment, (view[0], Layout()))
-            rankings = [scored for scored, _ in whole]
+            whole, _ = scored_views(standing, experiment, (view[0], Layout(baseline=baseline)))
+            # An experiment's own tables may name methods too.
+            shown = {key: name for _, layout in found for key, name in layout.names.items()}
+            rankings = [
+                (replace(s, comparison=renamed(s.comparison, shown)), replace(layout, names=shown))
+                for s, layout in whole
+            ]
             _write_plots(standing.db, rankings, Path(plots), listed(plot_formats))
     if format == "bibtex":
         return displayed(bibtex((scored.comparison for scored, _ in found), registry))
     if not for_people:
         return (pretty_json if format == "json" else _formats.csv)(_rows(found, notices))
-    tables = [table for scored, layout in found for table in tables_of(scored, layout)]
+    if format == "latex":
+        found = [(replace(s, comparison=abridged(s.comparison)), layout) for s, layout in found]
+    tables = captioned(found)
     parts = [
         *_formats.RENDERERS[format](tables),
         *(_formats.notice(format, n) for n in notices),
@@ -104,7 +119,7 @@ def report(
 
 
 def _write_plots(
-    db: Database, rankings: list[Scored], folder: Path, formats: Sequence[str]
+    db: Database, rankings: list[tuple[Scored, Layout]], folder: Path, formats: Sequence[str]
 ) -> None:
     # Matplotlib takes half a second to import.
     from theatrebench._toolkit import figures
@@ -113,8 +128,8 @@ def _write_plots(
     for format in formats:
         if format not in figures.FORMATS:
             raise unknown("plot format", format, figures.FORMATS)
-    for scored in rankings:
-        for plot in gallery.plots_of(scored, db, formats or ["pdf"]):
+    for scored, layout in rankings:
+        for plot in gallery.plots_of(scored, db, formats or ["pdf"], layout):
             for format, content in plot.content.items():
                 path = folder / f"{scored.comparison.file_name}-{plot.name}.{format}"
                 write_file(path, content)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import theatrebench
-from support import ROOT, cli, fill_database, write
+from support import ROOT, TINY, cli, fill_database, write
 from theatrebench_leaderboard._tables import bibliography, bibtex, formats
 from theatrebench_leaderboard._tables.layout import Table
 
@@ -72,9 +72,12 @@ def built_in_references():
     return {row["reference"] for row in rows if row["reference"]}
 
 
+def built_in_entries():
+    return {bibtex._entry(reference) for reference in built_in_references()}
+
+
 def test_each_known_work_is_reached_from_a_built_in_reference():
-    entries = {bibtex._entry(reference) for reference in built_in_references()}
-    assert entries >= {entry.strip() for entry in bibliography.KNOWN.values()}
+    assert built_in_entries() >= {entry.strip() for entry in bibliography.KNOWN.values()}
 
 
 @pytest.mark.parametrize(
@@ -101,15 +104,50 @@ def test_a_plugins_reference_is_split_only_where_that_is_safe(reference, fields)
     assert found == fields
 
 
-def test_the_citations_and_labels_compile():
-    hostile = ["}} \\input{x} @misc{", "{{ 手術\n#$", "Doe (2020). } Title_. A {", "", "."]
-    references = [*built_in_references(), *hostile]
-    fill_database({f"m@{n}{{": {"i": n} for n in range(len(references))}, suite="../<b>#$")
+ENTRY = "@Misc{doe:2020,\n  author = {Do{\\'e}, J.}, title = {{MILP}},\n  year = 2020}"
+
+
+def with_references(references, **options):
+    fill_database({f"m@{n}{{": {"i": n} for n in range(len(references))}, **options)
     with closing(sqlite3.connect("results.db")) as db, db:
         db.executemany(
             "UPDATE variants SET reference = ? WHERE method = ?",
             [(reference, f"m@{n}{{") for n, reference in enumerate(references)],
         )
+
+
+def test_a_reference_may_be_an_entry_and_keeps_a_key_of_its_own():
+    with_references([f"\n  {ENTRY}\n", ENTRY.replace("MILP", "Other").replace("doe", "Doe")])
+    text = cli("report", "--format", "bibtex").stdout
+    assert "@Misc{doe:2020,\nauthor = {Do{\\'e}, J.}, title = {{MILP}},\n" in text
+    assert re.search(r"@Misc\{Doe:2020-[0-9a-f]{6},", text)
+    cli("leaderboard")
+    assert sum("<pre" in page.read_text() for page in Path("site/methods").rglob("*.html")) == 2
+
+
+@pytest.mark.parametrize(
+    "reference", [ENTRY[:-1], ENTRY + "}", ENTRY + ENTRY, "@preamble{a, {b}}", "@doe on a blog"]
+)
+def test_what_is_not_one_whole_entry_stays_text(reference):
+    assert bibtex._entry(reference).startswith("@misc{")
+
+
+@pytest.mark.slow
+def test_the_citation_and_the_site_say_what_column_generation_is_built_from():
+    theatrebench.run(instances=[TINY], methods=["release-date"])
+    with closing(sqlite3.connect("results.db")) as db, db:
+        paper = next(start for start in bibliography.KNOWN if "Column generation" in start)
+        db.execute("UPDATE variants SET method = 'column-generation', reference = ?", [paper])
+    assert "opening of the paper only" in cli("report", "--format", "bibtex").stdout
+    cli("leaderboard")
+    for folder in ("site/suites", "site/methods"):
+        assert "opening of its paper only" in next(Path(folder).rglob("*.html")).read_text()
+
+
+def test_the_citations_and_labels_compile():
+    hostile = ["}} \\input{x} @misc{", "{{ 手術\n#$", "Doe (2020). } Title_. A {", "", "."]
+    references = [*built_in_references(), *hostile, ENTRY, ENTRY.replace("MILP", "Other")]
+    with_references(references, suite="../<b>#$")
     cli("report", "--format", "bibtex", "-o", "cited.bib")
     cli("report", "--format", "latex", "-o", "table.tex")
     assert "% No reference for suite ../<b>#$, made-up/m at " in Path("cited.bib").read_text()
@@ -127,7 +165,7 @@ def test_the_citations_and_labels_compile():
         assert result.returncode == 0, result.stdout
     assert b"undefined" not in result.stdout
     assert "Warning" not in Path("t.blg").read_text()
-    assert Path("t.bbl").read_text().count(r"\bibitem") == 1 + len(bibliography.KNOWN) + 4
+    assert Path("t.bbl").read_text().count(r"\bibitem") == 1 + len(built_in_entries()) + 6
 
 
 def test_the_citation_file_is_of_this_version():

@@ -1,15 +1,16 @@
 """Each score against a value worked out by hand."""
 
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import cli, cli_json, fill_database
+from support import cli, cli_json, fill_database, write
 from theatrebench_leaderboard import scores
 from theatrebench_leaderboard._plots.critical_difference import cliques
-from theatrebench_leaderboard._scoring.statistics import holm
+from theatrebench_leaderboard._scoring.statistics import holm, instances_needed
 
 
 def table(db="results.db", **choices):
@@ -152,6 +153,91 @@ def test_statistics():
         (4.5 - 1.59, 4.5 + 1.59), abs=0.15
     )
     assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def clean_sweep(methods, instances):
+    results = {
+        f"m{k}": {f"i{n}": 100 + k * (n + 1) for n in range(instances)} for k in range(methods)
+    }
+    fill_database(results)
+
+
+def drawn(*flags):
+    cli("report", "--plots", "plots", "--plot-format", "svg", *flags)
+    return next(Path("plots").glob("*critical*")).read_text()
+
+
+def test_tests_that_could_find_nothing_say_so_and_draw_no_bar():
+    clean_sweep(8, 10)
+    text = cli("report", "--statistics").stdout
+    assert "that needs 11 instances. Testing only against a --baseline needs 9." in text
+    assert "0.055" not in text
+    plot = drawn()
+    assert "needs 11 instances, not 10" in plot
+    assert "stroke-width: 2.5" not in plot
+
+
+def test_with_a_baseline_only_it_is_tested_against():
+    clean_sweep(8, 10)
+    rows = table(statistics=True, baseline="m7")
+    assert rows["m0"]["wilcoxon_p"] == pytest.approx({"m7": 7 * 2 / 1024})
+    assert len(rows["m7"]["wilcoxon_p"]) == 7
+    assert cli("report", "--statistics", "--baseline", "m7").stdout.count("0.014\n") == 7
+    plot = drawn("--baseline", "m7")
+    assert [f"m{k}*" in plot for k in range(8)] == [True] * 7 + [False]
+
+
+@pytest.mark.parametrize("methods", [2, 3, 5])
+def test_the_instances_needed_are_the_fewest_that_can_do(methods):
+    needed = instances_needed(math.comb(methods, 2))
+    clean_sweep(methods, needed - 1)
+    assert all(
+        p == "too few" or p >= 0.05 for p in table(statistics=True)["m0"]["wilcoxon_p"].values()
+    )
+    clean_sweep(methods, needed)
+    assert max(table(statistics=True)["m0"]["wilcoxon_p"].values()) < 0.05
+
+
+def test_a_reported_namesake_has_its_own_test():
+    clean_sweep(2, 8)
+    write("paper.csv", "instance,m1\n" + "".join(f"i{n},100\n" for n in range(8)))
+    cli("import-results", "paper.csv", "--suite", "suite")
+    p_values = table(statistics=True)["m0"]["wilcoxon_p"]
+    assert p_values == pytest.approx({"m1": 3 * 2 / 256, "m1 (reported)": 1})
+
+
+def test_a_run_with_only_a_bound_is_counted_apart_and_ranked_as_a_failure():
+    bounds = [{"bound": 3}, {"bound": 3, "exit": "error"}, {"bound": 99}]
+    fill_database(
+        {
+            "a": dict.fromkeys("ijk", 9),
+            "bounder": dict(zip("ijk", bounds, strict=True)),
+            "empty": {name: {} for name in "ijk"},
+        }
+    )
+    rows = table()
+    assert pick(rows["bounder"], "bound_only", "failed", "refuted") == (1, 2, 1)
+    assert rows["bounder"]["mean_rank"] == rows["empty"]["mean_rank"] == 2.5
+    assert "Some runs of bounder gave only a bound" in cli("report").stdout
+
+
+@pytest.mark.parametrize(("sign", "side"), [(1, "below a lower"), (-1, "above an upper")])
+def test_a_reported_value_beyond_a_standing_bound_is_remarked_on(sign, side):
+    run = {"objective": 100, "bound": 100 - 10 * sign}
+    refuted = {"objective": 100, "bound": 100 + 10 * sign}
+    fill_database({"a": {"i": run, "j": run, "k": refuted}}, maximise=sign < 0)
+    far, edge = 100 - 20 * sign, 100 - 10 * sign
+    write("paper.csv", f"instance,theirs\ni,{far}\nj,{edge}\nk,{far}\n")
+    cli("import-results", "paper.csv", "--suite", "suite")
+    for flags in ([], ["--per-instance"], ["-m", "theirs"], ["--statistics"]):
+        text = cli("report", *flags).stdout
+        assert text.count(f"theirs lies {side} bound on i, so") == 1 + ("--statistics" in flags)
+
+
+def test_a_reported_value_below_a_shipped_bound_is_remarked_on():
+    write("paper.csv", "instance,theirs\ni01,3100\ni02,1500\n")
+    cli("import-results", "paper.csv", "--suite", "ihtc-public")
+    assert "theirs lies below a lower bound on i01, so" in cli("report").stdout
 
 
 def test_many_seeds_do_not_make_up_for_few_instances():

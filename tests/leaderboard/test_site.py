@@ -37,10 +37,16 @@ def test_every_link_leads_to_a_file_of_the_site(site):
     links = [
         (page.parent / link).resolve()
         for page in site.rglob("*.html")
-        for link in re.findall(r'(?:href|src)="(?!data:)([^"]*)"', page.read_text())
+        for link in re.findall(r'(?:href|src)="(?!data:|#)([^"#]*)', page.read_text())
     ]
     assert any("sweep" in link.name for link in links)
     assert [link for link in links if not (link.is_file() and link.is_relative_to(site))] == []
+
+
+def test_an_instances_page_gives_its_size(site):
+    tiny = json.loads((EXAMPLES / "case-planning" / "tiny-1.json").read_text())
+    page = (site / "instances/case-planning.weeks/tiny-1.html").read_text()
+    assert all(f"{name}&nbsp;<b>{len(tiny[name])}</b>" in page for name in ("blocks", "cases"))
 
 
 @pytest.mark.slow
@@ -66,7 +72,7 @@ def test_in_a_browser(site):
             return page.locator("#ranking tbody td:first-child").all_inner_texts()
 
         page.goto((site / "index.html").as_uri())
-        page.get_by_role("link", name="weeks").click()
+        page.locator("#ranked").get_by_role("link", name="weeks").click()
         first = ranking()
         assert (first[0], first[-1]) == ("theirs reported", f"{HOSTILE}:size=3")
         for _ in range(2):
@@ -114,7 +120,7 @@ def test_a_site_replaces_its_own_files_only_and_needs_no_pictures():
         ("belien/belien-1111111-1", "sa", "mean occupied"),
         ("pulido/pulido-03", "dispatch", "preparation"),
         ("hanset/hanset-1-1", "list-schedule", "recovery"),
-        ("ihtp-wards/ward-028-1", "greedy", "gender A"),
+        ("ihtp-wards/ward-028-1", "greedy", "workload"),
     ],
 )
 def test_each_problem_draws_its_solutions(instance, method, word):

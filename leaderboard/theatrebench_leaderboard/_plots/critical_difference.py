@@ -10,6 +10,11 @@ from theatrebench_leaderboard._scoring import statistics
 from theatrebench_leaderboard._scoring.scores import Scored
 
 _BAR_STEP = 0.45
+_TEST = "at 5% (Wilcoxon, Holm)"
+
+
+def _is_significant(p: statistics.PValue) -> bool:
+    return not isinstance(p, str) and p < statistics.LEVEL
 
 
 def cliques(
@@ -18,8 +23,7 @@ def cliques(
     """The first and last place of each longest run in which no pair differs significantly."""
 
     def differ(first: int, second: int) -> bool:
-        p = p_values[order[first], order[second]]
-        return not isinstance(p, str) and p < statistics.LEVEL
+        return _is_significant(p_values[order[first], order[second]])
 
     found: list[tuple[int, int]] = []
     for first in range(len(order)):
@@ -33,11 +37,26 @@ def cliques(
     return found
 
 
-def critical_difference(figure: Figure, scored: Scored) -> None:
+def _findings(
+    scored: Scored, order: Sequence[int], baseline: int | None
+) -> tuple[list[tuple[int, int]], set[int], str]:
+    """The bars, the entrants that get a star, and what those mean."""
+    instances = len(scored.comparison.instances)
+    needed = statistics.instances_needed(len(statistics.tested_pairs(scored, baseline)))
+    if instances < needed:
+        return [], set(), f"no test: reaching 5% needs {needed} instances, not {instances}"
+    p_values = statistics.pairwise(scored, baseline)
+    if baseline is None:
+        return cliques(order, p_values), set(), f"a bar joins methods that do not differ {_TEST}"
+    starred = {a for (a, b), p in p_values.items() if b == baseline and _is_significant(p)}
+    name = shortened(scored.comparison.entrants[baseline].name, 36)
+    return [], starred, f"* differs from {name} {_TEST}"
+
+
+def critical_difference(figure: Figure, scored: Scored, baseline: int | None = None) -> None:
     order = scored.by_rank()
     ranks = [fmean(cell.rank for cell in scored.cells[position]) for position in order]
-    enough = len(scored.comparison.instances) >= statistics.MIN_INSTANCES
-    bars = cliques(order, statistics.pairwise(scored)) if enough else []
+    bars, starred, legend = _findings(scored, order, baseline)
 
     axes = figure.subplots()
     # A bar takes the first row in which it touches no other.
@@ -59,7 +78,9 @@ def critical_difference(figure: Figure, scored: Scored) -> None:
         height = top + (place if left else len(order) - 1 - place)
         edge = 1 - margin if left else len(order) + margin
         axes.plot([rank, rank, edge], [0, height, height], color=BLUE, linewidth=0.8)
-        name = shortened(scored.comparison.entrants[position].name, 36)
+        name = shortened(scored.comparison.entrants[position].name, 36) + "*" * (
+            position in starred
+        )
         text = f"{name}  {rank:.2f} " if left else f" {rank:.2f}  {name}"
         axes.text(edge, height, text, ha="right" if left else "left", va="center", fontsize=8)
 
@@ -69,8 +90,5 @@ def critical_difference(figure: Figure, scored: Scored) -> None:
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set(visible=True, bounds=(1, len(order)))
-    legend = "a bar joins methods that do not differ at 5% (Wilcoxon, Holm)"
-    figure.supxlabel(
-        f"mean rank; {legend if enough else 'too few instances for a test'}", fontsize=8
-    )
+    figure.supxlabel(f"mean rank; {legend}", fontsize=8)
     figure.set_size_inches(7, 1.1 + 0.19 * (top + half))

@@ -93,9 +93,7 @@ def gap_over_time(figure: Figure, scored: Scored, db: Database) -> None:
             for run in cell.runs:
                 level = NO_SOLUTION_GAP
                 for seconds, objective in trajectory_of(db, run.id):
-                    lower = min(
-                        NO_SOLUTION_GAP, gap(objective, instance.best or 0.0, instance.sign)
-                    )
+                    lower = min(NO_SOLUTION_GAP, gap(objective, instance.reference, instance.sign))
                     drops[times.searchsorted(min(seconds, entrant.budget.time_limit))] += (
                         level - lower
                     )

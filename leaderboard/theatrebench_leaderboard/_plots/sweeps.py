@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +26,7 @@ class Sweep:
     lines: dict[str, dict[Any, int]]
 
 
-def sweeps(scored: Scored) -> Iterator[Sweep]:
+def sweeps(scored: Scored, names: Mapping[str, str]) -> Iterator[Sweep]:
     found: dict[tuple[str, str], dict[str, dict[Any, int]]] = defaultdict(lambda: defaultdict(dict))
     mixed = len(scored.comparison.budgets) > 1
     for position, entrant in enumerate(scored.comparison.entrants):
@@ -35,6 +35,7 @@ def sweeps(scored: Scored) -> Iterator[Sweep]:
         method = (
             versioned(entrant) if entrant.label.startswith(versioned(entrant)) else entrant.method
         )
+        method = names.get(entrant.method, entrant.method) + method.removeprefix(entrant.method)
         for name, value in params.items():
             others = {key: other for key, other in params.items() if key != name}
             line = label_of(method, others, entrant.variant["defaults"])

@@ -2,16 +2,23 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from theatrebench import InputError
 from theatrebench._toolkit import unknown
 from theatrebench_leaderboard._scoring.columns import Column
 from theatrebench_leaderboard._scoring.scores import Scored, against, is_record, summary
-from theatrebench_leaderboard._selecting.comparison import Budget, Comparison, Entrant, natural
+from theatrebench_leaderboard._selecting.comparison import (
+    Budget,
+    Comparison,
+    Entrant,
+    marked,
+    natural,
+)
 from theatrebench_leaderboard._selecting.labels import matches
+from theatrebench_leaderboard._selecting.names import check_names
 
 Row = dict[str, Any]
 
@@ -25,6 +32,8 @@ class Layout:
     with_scores: bool = True
     baseline: str | None = None
     statistics: bool = False
+    names: Mapping[str, str] = field(default_factory=dict)
+    caption: str = ""
 
 
 def rows_of(scored: Scored, layout: Layout) -> list[Row]:
@@ -54,6 +63,7 @@ def _identity(comparison: Comparison, entrant: Entrant) -> Row:
         "problem": comparison.problem,
         "suite": comparison.suite,
         "method": entrant.label,
+        "display_name": entrant.shown,
         "params": entrant.variant["params"],
         "reported": entrant.reported,
         **(entrant.budget._asdict() if entrant.budget else dict.fromkeys(Budget._fields)),
@@ -75,26 +85,35 @@ def summary_rows(scored: Scored, layout: Layout) -> list[Row]:
             row |= against(cells, scored.cells[baseline])
         for column in layout.columns:
             row.setdefault(column.key, None if column.is_score else column.of_cells(cells, entrant))
-        rows.append(row | {"remarks": comparison.remarks})
+        rows.append(row | {"remarks": list(map(str, comparison.remarks))})
     if layout.statistics:
-        _add_statistics(scored, rows)
+        _add_statistics(scored, rows, baseline)
     return rows
 
 
-def _add_statistics(scored: Scored, rows: list[Row]) -> None:
+def _add_statistics(scored: Scored, rows: list[Row], baseline: int | None) -> None:
     # SciPy takes a second to import.
     from theatrebench_leaderboard._scoring import statistics
 
-    friedman, pairs = statistics.friedman(scored), statistics.pairwise(scored)
+    friedman, pairs = statistics.friedman(scored), statistics.pairwise(scored, baseline)
+    needed = statistics.instances_needed(len(statistics.tested_pairs(scored, baseline)))
+    keys = wilcoxon_keys(rows)
     for position, row in enumerate(rows):
         interval = statistics.gap_interval(scored.cells[position])
         row["gap_low"], row["gap_high"] = (None, None) if row["mean_gap"] is None else interval
         row["friedman_p"] = friedman
         row["wilcoxon_p"] = {
-            other["method"]: pairs[position, index]
-            for index, other in enumerate(rows)
-            if index != position
+            key: pairs[position, other]
+            for other, key in enumerate(keys)
+            if (position, other) in pairs
         }
+        row["instances_needed"] = needed
+
+
+def wilcoxon_keys(rows: Sequence[Row]) -> list[str]:
+    """Each row's label, marked if it is a reported result with the label of one of our runs."""
+    ours = {row["method"] for row in rows if not row["reported"]}
+    return [marked(row["method"], row["reported"] and row["method"] in ours) for row in rows]
 
 
 def instance_rows(scored: Scored, layout: Layout) -> Iterator[Row]:
@@ -140,6 +159,7 @@ def baseline_position(comparison: Comparison, text: str | None) -> int | None:
 def check_layout(comparisons: Sequence[Comparison], layout: Layout) -> None:
     if layout.per_instance and (layout.by or layout.statistics):
         raise InputError("a table for each instance can be neither grouped nor tested")
+    check_names(comparisons, layout.names)
     tags = {tag for c in comparisons for instance in c.instances for tag in instance.tags}
     for tag in layout.by:
         if tag not in tags:

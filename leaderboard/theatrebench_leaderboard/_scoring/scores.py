@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
 from theatrebench_leaderboard import _measures as measures
 from theatrebench_leaderboard._selecting.comparison import Comparison, Entrant, Instance, StoredRun
 
-OUTCOMES = ("feasible", "infeasible", "failed", "unsupported", "not_run")
+OUTCOMES = ("feasible", "infeasible", "bound_only", "failed", "unsupported", "not_run")
 
 
 @dataclass(slots=True)
@@ -61,12 +62,15 @@ def standing(mean_rank: float, mean_gap: float | None) -> tuple[float, float]:
 
 def score(comparison: Comparison) -> Scored:
     columns = [_column(comparison.entrants, instance) for instance in comparison.instances]
+    if comparison.has_steps:
+        for cell in chain.from_iterable(columns):
+            cell.primal_integral = None
     return Scored(comparison, [list(row) for row in zip(*columns, strict=True)])
 
 
 def _column(entrants: Sequence[Entrant], instance: Instance) -> list[Cell]:
     found = [entrant.runs.get(instance.key, []) for entrant in entrants]
-    best, sign = instance.best or 0.0, instance.sign
+    best, sign = instance.reference, instance.sign
     gaps = [
         [measures.gap(run.objective, best, sign) for run in runs if run.objective is not None]
         for runs in found
@@ -118,6 +122,8 @@ def _failure(runs: list[StoredRun], missing: int) -> str:
         return "not_run"
     if all(run.exit == "unsupported" for run in empty):
         return "unsupported"
+    if all(run.gave_only_a_bound for run in empty):
+        return "bound_only"
     return "infeasible" if not missing and all(r.status == "infeasible" for r in runs) else "failed"
 
 
@@ -137,6 +143,7 @@ def summary(scored: Scored, position: int) -> dict[str, Any]:
     runs = [run for cell in cells for run in cell.runs]
     outcomes = Counter(cell.outcome for cell in cells)
     timed = not scored.comparison.entrants[position].reported
+    traced = timed and not scored.comparison.has_steps
     bounded = any(run.bound is not None for run in runs)
     solved = any(run.objective is not None for run in runs)
     return {
@@ -157,7 +164,7 @@ def summary(scored: Scored, position: int) -> dict[str, Any]:
             if timed
             else None
         ),
-        "primal_integral": fmean(cell.primal_integral or 0.0 for cell in cells) if timed else None,
+        "primal_integral": fmean(c.primal_integral or 0.0 for c in cells) if traced else None,
     }
 
 

@@ -1,7 +1,7 @@
 """Significance tests and intervals, from SciPy. The unit is the instance, never the seed."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 from scipy import stats
@@ -23,9 +23,22 @@ def friedman(scored: Scored) -> PValue:
     return 1.0 if np.ptp(ranks) == 0 else float(stats.friedmanchisquare(*ranks).pvalue)
 
 
-def pairwise(scored: Scored) -> dict[tuple[int, int], PValue]:
-    """Wilcoxon's signed-rank test on the gaps of each pair, with Holm's correction."""
-    pairs = list(combinations(range(len(scored.cells)), 2))
+def tested_pairs(scored: Scored, baseline: int | None) -> list[tuple[int, int]]:
+    every = combinations(range(len(scored.cells)), 2)
+    return [pair for pair in every if baseline is None or baseline in pair]
+
+
+def instances_needed(tests: int) -> int:
+    """The fewest on which a clean sweep is significant: its p is 2 / 2**n, times the tests."""
+    return next(n for n in count(MIN_INSTANCES) if tests * 2 / 2**n < LEVEL)
+
+
+def pairwise(scored: Scored, baseline: int | None = None) -> dict[tuple[int, int], PValue]:
+    """Wilcoxon's signed-rank test on the gaps of each pair, with Holm's correction.
+
+    Given a baseline's position, only the pairs that hold it are tested, and corrected for.
+    """
+    pairs = tested_pairs(scored, baseline)
     adjusted: Sequence[PValue] = [TOO_FEW] * len(pairs)
     if len(scored.comparison.instances) >= MIN_INSTANCES:
         adjusted = holm([_wilcoxon(scored.cells[a], scored.cells[b]) for a, b in pairs])

@@ -1,6 +1,7 @@
 """From a report's options to its scored comparisons, each with its layout."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sqlite_utils import Database
@@ -17,6 +18,7 @@ from theatrebench._toolkit import (
 from theatrebench_leaderboard._scoring.columns import CELL_FIELDS, RUN_FIELDS, SCORES, Column
 from theatrebench_leaderboard._scoring.rows import Layout, check_layout
 from theatrebench_leaderboard._scoring.scores import Scored, score
+from theatrebench_leaderboard._selecting.names import check_names, renamed
 from theatrebench_leaderboard._selecting.selection import Selection, comparisons
 from theatrebench_leaderboard._selecting.stored import Stored, figure_names, read_stored
 
@@ -35,6 +37,8 @@ def view_of(
     all_versions: bool = False,
     by: Iterable[str] = (),
     columns: Iterable[str] = (),
+    names: Mapping[str, str] | None = None,
+    caption: str | None = None,
     **layout: Any,
 ) -> View:
     selection = Selection(
@@ -47,7 +51,11 @@ def view_of(
         all_versions,
     )
     return selection, Layout(
-        by=listed(by), columns=tuple(map(Column.parse, listed(columns))), **layout
+        by=listed(by),
+        columns=tuple(map(Column.parse, listed(columns))),
+        names=dict(names or {}),
+        caption=caption or "",
+        **layout,
     )
 
 
@@ -58,19 +66,28 @@ def scored_views(
     db, scored = standing.db, []
     found = {} if experiment is None else queries.find_experiment(db, experiment)
     planned = [view_of(**table) for table in found.get("tables", [])]
-    use_planned = own_tables and bool(planned) and view == view_of()
-    views = planned if use_planned else [view]
+    selection, layout = view
+    # Names and a caption only dress an experiment's own tables.
+    is_plain = (selection, replace(layout, names={}, caption="")) == view_of()
+    use_planned = own_tables and bool(planned) and is_plain
+    views = [(chosen, _dressed(own, layout)) for chosen, own in planned] if use_planned else [view]
     figures = sorted({c.name for _, layout in views for c in layout.columns if c.is_figure})
     stored = read_stored(standing, found.get("grids"), figures)
     if not use_planned:
         _check_figures(db, stored, figures)
+    elif layout.names:
+        check_names(comparisons(stored, selection), layout.names)
     for selection, layout in views:
         # Flags may have narrowed an experiment to less than its tables name.
         chosen = comparisons(stored, selection, strict=not use_planned)
         if not use_planned and (chosen or not stored.notices):
             check_layout(chosen, layout)
-        scored += [(score(comparison), layout) for comparison in chosen]
+        scored += [(score(renamed(comparison, layout.names)), layout) for comparison in chosen]
     return scored, list(dict.fromkeys(stored.notices))
+
+
+def _dressed(own: Layout, given: Layout) -> Layout:
+    return replace(own, names={**own.names, **given.names}, caption=given.caption or own.caption)
 
 
 def _check_figures(db: Database, stored: Stored, figures: Sequence[str]) -> None:

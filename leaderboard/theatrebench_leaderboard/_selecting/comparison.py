@@ -9,6 +9,21 @@ from typing import Any, NamedTuple
 from theatrebench._toolkit import count_of, file_name, format_megabytes, is_starved
 
 
+class Advice(str):
+    """A remark that tells its user what to type. `printed` is what a paper's reader needs of it."""
+
+    printed: str
+
+    def __new__(cls, text: str, printed: str = "") -> "Advice":
+        advice = super().__new__(cls, text)
+        advice.printed = printed
+        return advice
+
+
+def for_print(remark: str) -> str:
+    return remark.printed if isinstance(remark, Advice) else remark
+
+
 class Budget(NamedTuple):
     time_limit: float
     threads: int
@@ -46,13 +61,21 @@ class StoredRun(NamedTuple):
         return self.exit in ("error", "out_of_memory")
 
     @property
+    def gave_only_a_bound(self) -> bool:
+        """Rejected solutions, a crash or a claim of infeasibility would make it something else."""
+        return self.status == "unsolved" and self.bound is not None and not self.crashed
+
+    @property
     def starved(self) -> bool:
         return is_starved(self.wait_seconds, self.seconds or 0.0, self.cpu_seconds or 0.0)
 
 
 @dataclass
 class Instance:
-    """`best` is the reference for gaps; `best_known` is the value that its suite ships."""
+    """`best_known` is the value that its suite ships, and `best` that or any better one.
+
+    Where there is no best and a reported result may not be one, it is `claimed` instead.
+    """
 
     name: str
     digest: str | None
@@ -61,6 +84,14 @@ class Instance:
     best_known: float | None = None
     best_bound: float | None = None
     sign: int = 1
+    claimed: float | None = None
+    # The tightest bound, shipped or stored. It is looked up only where results are reported.
+    known_bound: float | None = None
+
+    @property
+    def reference(self) -> float:
+        """What gaps are measured from."""
+        return (self.claimed or 0.0) if self.best is None else self.best
 
     @property
     def key(self) -> str:
@@ -79,14 +110,25 @@ class Entrant:
     runs: dict[str, list[StoredRun]]
     # How many runs are left out on each instance, because their verdicts do not stand.
     outdated: Mapping[str, int] = field(default_factory=dict)
+    # What sets it apart from its method's other entrants, such as "samples=10".
+    distinctions: Sequence[str] = ()
+    # Its label without the parameters that all of those share, and these parameters.
+    brief: str = ""
+    shared: Sequence[str] = ()
+    # What people read in place of the label, which stays the name to choose it by.
+    display: str = ""
 
     @property
     def reported(self) -> bool:
         return self.budget is None
 
     @property
+    def shown(self) -> str:
+        return self.display or self.label
+
+    @property
     def name(self) -> str:
-        return marked(self.label, self.reported)
+        return marked(self.shown, self.reported)
 
 
 def marked(label: str, reported: bool) -> str:
@@ -95,11 +137,14 @@ def marked(label: str, reported: bool) -> str:
 
 @dataclass
 class Comparison:
+    """A problem that `has_steps` hides things from its methods, so runs have no bound or curve."""
+
     problem: str
     suite: str
     instances: list[Instance]
     entrants: list[Entrant]
     remarks: list[str] = field(default_factory=list)
+    has_steps: bool = False
 
     @property
     def sign(self) -> int:
@@ -133,7 +178,7 @@ class Comparison:
 
     @cached_property
     def decimals(self) -> int:
-        return decimals_for([i.best for i in self.instances if i.best is not None])
+        return decimals_for([instance.reference for instance in self.instances])
 
 
 def decimals_for(numbers: Sequence[float]) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from theatrebench._toolkit import best_of, count_of, newest, split_version
-from theatrebench_leaderboard._selecting.comparison import Entrant, Instance, natural
+from theatrebench_leaderboard._selecting.comparison import Advice, Entrant, Instance, natural
 from theatrebench_leaderboard._selecting.labels import matches, versioned
 from theatrebench_leaderboard._selecting.stored import Stored
 
@@ -31,12 +31,15 @@ def one_version_each(
     for entrant in entrants:
         wanted = all_versions or any(matches(entrant, text) for text in exact)
         (kept if wanted or entrant.variant["id"] in latest else older).append(entrant)
-    remarks = []
+    remarks: list[str] = []
     if older:
         methods = {entrant.method for entrant in older}
         remarks.append(
-            f"Older code versions of {', '.join(sorted(methods))} are left out (--all-versions): "
-            f"{_dated(older)}. Shown: {_dated(e for e in kept if e.method in methods)}."
+            Advice(
+                f"Older code versions of {', '.join(sorted(methods))} are left out "
+                f"(--all-versions): {_dated(older)}. "
+                f"Shown: {_dated(e for e in kept if e.method in methods)}."
+            )
         )
     if stale := [entrant for entrant in kept if entrant.variant["superseded"]]:
         remarks.append(f"Not the newest version: {_dated(stale, every=True)}.")
@@ -52,10 +55,10 @@ def _dated(entrants: Iterable[Entrant], every: bool = False) -> str:
         f"{name} of {dates[name][:16].replace('T', ' ')} UTC"
         for name in sorted(dates, key=dates.__getitem__, reverse=True)
     ]
-    return ", ".join(names) if every else _some(names)
+    return ", ".join(names) if every else some(names)
 
 
-def _some(names: Sequence[str]) -> str:
+def some(names: Sequence[str]) -> str:
     rest = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
@@ -73,11 +76,11 @@ def instance_remarks(
         and place.name in names
     ]
     if newer := sorted({p.name for p in replaced if p.digest not in shown}, key=natural):
-        yield f"The content of {_some(newer)} has changed; runs on the old content are left out."
+        yield f"The content of {some(newer)} has changed; runs on the old content are left out."
     if stored.grids is not None and (
         older := sorted({p.name for p in replaced if p.digest in shown}, key=natural)
     ):
-        yield f"The content of {_some(older)} has changed since this experiment."
+        yield f"The content of {some(older)} has changed since this experiment."
 
 
 def outdated_remark(entrants: list[Entrant]) -> Iterator[str]:
@@ -85,9 +88,10 @@ def outdated_remark(entrants: list[Entrant]) -> Iterator[str]:
     for entrant in entrants:
         counts += Counter({entrant.label: sum(entrant.outdated.values())})
     if counts:
-        yield (
-            f"The evaluator has changed. Left out as outdated, until `run` repeats them: "
-            f"{count_of(counts.total(), 'run')} of {_some(sorted(counts, key=natural))}."
+        runs = f"{count_of(counts.total(), 'run')} of {some(sorted(counts, key=natural))}"
+        yield Advice(
+            f"The evaluator has changed. Left out as outdated, until `run` repeats them: {runs}.",
+            f"The evaluator has changed. Left out as outdated: {runs}.",
         )
 
 

@@ -1,7 +1,9 @@
 """What an entrant is called in a table, and which entrants a name after `-m` stands for."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from theatrebench._toolkit import is_named, label_of, may_differ
 from theatrebench_leaderboard._selecting.comparison import Entrant
@@ -30,10 +32,27 @@ def labelled(entrants: list[Entrant]) -> list[Entrant]:
             values[entrant.method, name].add(repr(value))
     result = []
     for entrant, parts in zip(entrants, budgets, strict=True):
-        params = entrant.variant["params"]
+        params, defaults = entrant.variant["params"], entrant.variant["defaults"]
         varied = [name for name in params if len(values[entrant.method, name]) > 1]
         name = versioned(entrant) if entrant.method in mixed else entrant.method
-        label = label_of(name, params, entrant.variant["defaults"], also=varied)
+        label = label_of(name, params, defaults, also=varied)
         budget = ", ".join(part for part, differs in zip(parts, differing, strict=True) if differs)
-        result.append(replace(entrant, label=f"{label} ({budget})" if budget else label))
+        apart = _settings({key: params[key] for key in varied})
+        versions = [name.removeprefix(entrant.method)] if entrant.method in mixed else []
+        suffix = f" ({budget})" if budget else ""
+        result.append(
+            replace(
+                entrant,
+                label=label + suffix,
+                brief=":".join([name, *apart]) + suffix,
+                distinctions=[*versions, *apart, *filter(None, [budget])],
+                shared=_settings(
+                    {k: v for k, v in params.items() if k not in varied and v != defaults.get(k)}
+                ),
+            )
+        )
     return result
+
+
+def _settings(params: Mapping[str, Any]) -> list[str]:
+    return [label_of("", {key: value}, {}, also=[key])[1:] for key, value in params.items()]

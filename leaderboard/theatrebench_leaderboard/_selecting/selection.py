@@ -10,16 +10,19 @@ from theatrebench import InputError
 from theatrebench._toolkit import (
     UNENFORCED,
     best_of,
+    contradicts,
     count_of,
     label_of,
     unknown,
 )
 from theatrebench_leaderboard._selecting.comparison import (
+    Advice,
     Budget,
     Comparison,
     Entrant,
     Instance,
     StoredRun,
+    for_print,
     natural,
 )
 from theatrebench_leaderboard._selecting.history import (
@@ -146,7 +149,8 @@ def _comparison(
     remarks += [*instance_remarks(stored, problem, suite, members), *outdated_remark(ours)]
     ours = [e for e in ours if e.runs or (stored.grids is not None and not e.outdated)]
     if not ours and not theirs:
-        stored.notices.append(f"No table is left of {title}. {' '.join(remarks)}")
+        said = [f"No table is left of {title}.", *remarks]
+        stored.notices.append(Advice(" ".join(said), " ".join(filter(None, map(for_print, said)))))
         return None
     if not ours:
         instances = _reported_instances(stored, problem, suite, members, theirs)
@@ -162,11 +166,14 @@ def _comparison(
         )
     ours = with_own_best(stored, instances, ours)
     theirs = [_keyed_like_ours(entrant, instances) for entrant in theirs]
-    _fall_back_on_reported(stored, suite, instances)
+    has_steps = stored.has_steps(problem)
+    _fall_back_on_reported(stored, suite, instances, has_steps)
+    if theirs:
+        _find_bounds(stored, instances)
     _tell_namesakes_apart(instances)
     remarks += _machine_remarks(stored, ours)
     everyone = sorted([*labelled(ours), *theirs], key=lambda entrant: natural(entrant.label))
-    return Comparison(problem, suite, instances, everyone, remarks)
+    return Comparison(problem, suite, instances, everyone, remarks, has_steps)
 
 
 def _planned(stored: Stored, suite: str, ours: list[Entrant]) -> set[str]:
@@ -200,14 +207,34 @@ def _keyed_like_ours(entrant: Entrant, instances: Iterable[Instance]) -> Entrant
     return replace(entrant, runs=runs)
 
 
-def _fall_back_on_reported(stored: Stored, suite: str, instances: list[Instance]) -> None:
+def _fall_back_on_reported(
+    stored: Stored, suite: str, instances: list[Instance], has_steps: bool
+) -> None:
+    """With steps a claim is never the best: only the runner can tell that nobody looked ahead."""
     claimed = defaultdict(list)
     for row in stored.reported.get(suite, []):
         if row["objective"] is not None:
             claimed[row["instance"]].append(row["objective"])
     for instance in instances:
         if instance.best is None:
-            instance.best = best_of(claimed[instance.name], instance.sign)
+            instance.claimed = best_of(claimed[instance.name], instance.sign)
+            instance.best = None if has_steps else instance.claimed
+
+
+def _find_bounds(stored: Stored, instances: list[Instance]) -> None:
+    """Bounds that a verified solution refutes do not count, nor those of older code."""
+    variants = stored.standing.variants
+    current = [
+        runs
+        for (variant, _), runs in stored.runs.items()
+        if not variants.get(variant, {}).get("superseded")
+    ]
+    for instance in instances:
+        bounds = [run.bound for runs in current for run in runs.get(instance.key, [])]
+        shipped, verified = instance.best_bound, stored.standing.refuter(instance.key)
+        if shipped is None or verified is None or not contradicts(verified, shipped, instance.sign):
+            bounds.append(shipped)
+        instance.known_bound = best_of(bounds, -instance.sign)
 
 
 def _tell_namesakes_apart(instances: list[Instance]) -> None:

@@ -26,7 +26,8 @@ class Stored:
     """`suites` is keyed by problem and suite, and `runs` by variant and budget, then digest.
 
     `outdated` has the seeds of the runs that are not among `runs`. `notices` gathers what a
-    reader must be told of tables that are left out whole.
+    reader must be told of tables that are left out whole. `untraced` has the digests on which a
+    run has an objective and no trajectory.
     """
 
     standing: Standing
@@ -37,11 +38,18 @@ class Stored:
     runs: dict[Key, dict[str, list[StoredRun]]] = field(default_factory=dict)
     outdated: dict[Key, dict[str, list[int]]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    untraced: set[str] = field(default_factory=set)
+
+    def has_steps(self, problem: str) -> bool:
+        """Without its plugin, a problem's `reveal` shows in that its runs have no trajectories."""
+        if entry := self.standing.registry.problems.get(problem):
+            return entry.spec.reveal is not None
+        return any(p.problem == problem and p.digest in self.untraced for p in self.standing.places)
 
     def against(self, run: StoredRun, instance: Instance, limit: float) -> StoredRun:
         """The run with its integral taken against another best than the one it was read with."""
         points = trajectory_of(self.standing.db, run.id)
-        integral = primal_integral(points, instance.best or 0.0, limit, instance.sign)
+        integral = primal_integral(points, instance.reference, limit, instance.sign)
         return run._replace(primal_integral=integral)
 
 
@@ -129,6 +137,8 @@ def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
         refuted = bound is not None and refuter is not None and contradicts(refuter, bound, sign)
         if refuted:
             bound, status = None, "unsolved" if objective is None else "feasible"
+        if trajectory == "[]" and objective is not None:
+            stored.untraced.add(digest)
         points = from_json(trajectory or "[]") if reference is not None else []
         integral = primal_integral(points, reference or 0.0, row[1], sign)
         kept = _figures(metrics, notes, figures) if figures else _NO_FIGURES

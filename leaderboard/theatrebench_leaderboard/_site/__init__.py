@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from theatrebench._toolkit import DEFAULT_PATH, Paths, Registry, today, twin
@@ -25,8 +26,9 @@ def leaderboard(
     across_budgets: bool = False,
     all_versions: bool = False,
     plugins: Paths = (),
+    names: Mapping[str, str] | None = None,
 ) -> Path:
-    """Write the site, choosing runs as `report` does. Returns the path of its first page."""
+    """Write the site, choosing and naming runs as `report` does. Returns its first page."""
     registry = Registry.with_files(plugins)
     view = view_of(
         suites=suites,
@@ -36,12 +38,12 @@ def leaderboard(
         threads=threads,
         across_budgets=across_budgets,
         all_versions=all_versions,
+        names=names,
     )
     folder = Folder(Path(out))
     with today(db, registry, slow=True) as standing:
         found, notices = scored_views(standing, experiment, view)
-        rankings = [scored for scored, _ in found]
-        folder.replace_with(Site(title, rankings, standing.db, registry).files())
+        folder.replace_with(Site(title, found, standing.db, registry).files())
     for notice in notices:
         logging.getLogger("theatrebench").warning("%s", notice)
     return Path(out, "index.html")

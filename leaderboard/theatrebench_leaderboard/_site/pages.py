@@ -1,8 +1,8 @@
 """The site's pages: an overview, the records, and one for each ranking, method and instance."""
 
+import json
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
@@ -15,7 +15,6 @@ from theatrebench._toolkit import (
     count_of,
     describe,
     figures,
-    file_name,
     instance_model,
     pictures,
     pretty_json,
@@ -24,10 +23,21 @@ from theatrebench._toolkit import (
     solution_of,
 )
 from theatrebench_leaderboard._plots.gallery import plots_of
-from theatrebench_leaderboard._scoring.rows import Layout, Row, summary_rows
-from theatrebench_leaderboard._scoring.scores import Cell, Scored, is_record
-from theatrebench_leaderboard._selecting.comparison import Comparison, Entrant, Instance, StoredRun
-from theatrebench_leaderboard._site.records import Found, RecordBook
+from theatrebench_leaderboard._scoring.rows import Layout, summary_rows
+from theatrebench_leaderboard._scoring.scores import Scored, is_record
+from theatrebench_leaderboard._selecting.comparison import StoredRun
+from theatrebench_leaderboard._site.records import RecordBook, SuiteRecords
+from theatrebench_leaderboard._site.subjects import (
+    InstancePage,
+    MethodPage,
+    Ranking,
+    instance_path,
+    method_path,
+    size_of,
+    solution_path,
+)
+from theatrebench_leaderboard._tables.bibliography import CAVEATS
+from theatrebench_leaderboard._tables.bibtex import as_entry
 from theatrebench_leaderboard._tables.layout import (
     HEADINGS,
     Table,
@@ -43,66 +53,13 @@ MOST_FAILURES = 200
 _log = logging.getLogger("theatrebench")
 
 
-@dataclass
-class _Ranking:
-    scored: Scored
-    path: str
-    rows: list[Row]
-
-    @property
-    def comparison(self) -> Comparison:
-        return self.scored.comparison
-
-
-@dataclass
-class _MethodPage:
-    problem: str
-    entries: list[tuple[_Ranking, Entrant, Row, list[Cell]]] = field(default_factory=list)
-
-
-@dataclass
-class _InstancePage:
-    comparison: Comparison
-    instance: Instance
-    entries: list[tuple[_Ranking, Entrant, Cell]] = field(default_factory=list)
-
-    def best(self) -> tuple[float, str, Entrant] | None:
-        """The best verified objective, with its run's id and its entrant."""
-        sign = self.instance.sign
-        verified = (
-            (run.objective, run.id, entrant)
-            for _, entrant, cell in self.entries
-            for run in cell.runs
-            if run.id and run.objective is not None
-        )
-        return min(verified, key=lambda found: (sign * found[0], found[1]), default=None)
-
-    def found(self, path: str) -> Found:
-        runs = (run for _, _, cell in self.entries for run in cell.runs)
-        bounds = [run.bound for run in runs if run.bound is not None]
-        place = (self.comparison, self.instance, path, bounds)
-        if best := self.best():
-            beaten = any(is_record(cell, self.instance) for _, _, cell in self.entries)
-            return Found(*place, best[0], best[2].label, _solution_path(path), beaten)
-        return Found(*place)
-
-
-def _solution_path(page: str) -> str:
-    return f"{page.removesuffix('.html')}.solution.json"
-
-
-def method_path(problem: str, entrant: Entrant) -> str:
-    folder = "reported" if entrant.reported else "methods"
-    return f"{folder}/{file_name(problem or 'other')}/{file_name(entrant.method)}.html"
-
-
-def instance_path(comparison: Comparison, instance: Instance) -> str:
-    return f"instances/{comparison.suite_file_name}/{file_name(instance.name)}.html"
-
-
 class Site:
     def __init__(
-        self, title: str, rankings: Sequence[Scored], db: Database, registry: Registry
+        self,
+        title: str,
+        rankings: Sequence[tuple[Scored, Layout]],
+        db: Database,
+        registry: Registry,
     ) -> None:
         self._db, self._registry = db, registry
         self._templates = Environment(
@@ -117,13 +74,18 @@ class Site:
             "site_title": title,
             "version": __version__,
             "is_record": is_record,
+            "as_entry": as_entry,
+            "caveats": CAVEATS,
         }
         self._templates.globals |= {"method_path": method_path, "instance_path": instance_path}
         self._rankings = [
-            _Ranking(
-                scored, f"suites/{scored.comparison.file_name}.html", summary_rows(scored, Layout())
+            Ranking(
+                scored,
+                layout,
+                f"suites/{scored.comparison.file_name}.html",
+                summary_rows(scored, layout),
             )
-            for scored in rankings
+            for scored, layout in rankings
         ]
 
     def files(self) -> Iterator[File]:
@@ -131,11 +93,6 @@ class Site:
             yield name, (files(__package__) / "templates" / name).read_bytes()
         for ranking in self._rankings:
             yield from self._ranking(ranking)
-        descriptions = {
-            name: entry.spec.description for name, entry in self._registry.problems.items()
-        }
-        rankings = [(ranking, ranked(ranking.rows)) for ranking in self._rankings]
-        yield self._page("index.html", "overview", rankings=rankings, descriptions=descriptions)
         methods, instances = self._gather()
         for path, method in methods.items():
             failures = list(self._failures(method))
@@ -144,7 +101,23 @@ class Site:
             )
         for path, instance in instances.items():
             yield from self._instance(path, instance)
-        yield from self._records(instances)
+        found = (page.found(path) for path, page in instances.items())
+        tables = RecordBook(self._registry).suites(found)
+        yield from self._records(tables)
+        yield self._overview(tables)
+
+    def _overview(self, tables: Sequence[SuiteRecords]) -> File:
+        problems: dict[str, list[SuiteRecords]] = {}
+        for table in tables:
+            if not table.is_for_testing:
+                problems.setdefault(table.problem, []).append(table)
+        return self._page(
+            "index.html",
+            "overview",
+            problems=problems,
+            descriptions={name: e.spec.description for name, e in self._registry.problems.items()},
+            rankings=[(ranking, ranked(ranking.rows)) for ranking in self._rankings],
+        )
 
     def _page(self, path: str, template: str, **values: Any) -> File:
         page = self._templates.get_template(f"{template}.html").render(
@@ -152,14 +125,14 @@ class Site:
         )
         return path, page.encode(errors="backslashreplace")
 
-    def _gather(self) -> tuple[dict[str, _MethodPage], dict[str, _InstancePage]]:
-        methods: dict[str, _MethodPage] = {}
-        instances: dict[str, _InstancePage] = {}
+    def _gather(self) -> tuple[dict[str, MethodPage], dict[str, InstancePage]]:
+        methods: dict[str, MethodPage] = {}
+        instances: dict[str, InstancePage] = {}
         for ranking in self._rankings:
             comparison = ranking.comparison
             pages = [
                 instances.setdefault(
-                    instance_path(comparison, instance), _InstancePage(comparison, instance)
+                    instance_path(comparison, instance), InstancePage(comparison, instance)
                 )
                 for instance in comparison.instances
             ]
@@ -167,17 +140,17 @@ class Site:
                 comparison.entrants, ranking.rows, ranking.scored.cells, strict=True
             ):
                 method = methods.setdefault(
-                    method_path(comparison.problem, entrant), _MethodPage(comparison.problem)
+                    method_path(comparison.problem, entrant), MethodPage(comparison.problem)
                 )
                 method.entries.append((ranking, entrant, row, cells))
                 for page, cell in zip(pages, cells, strict=True):
                     page.entries.append((ranking, entrant, cell))
         return methods, instances
 
-    def _ranking(self, ranking: _Ranking) -> Iterator[File]:
+    def _ranking(self, ranking: Ranking) -> Iterator[File]:
         scored, comparison = ranking.scored, ranking.comparison
         plots = []
-        for plot in plots_of(scored, self._db, ["svg"]):
+        for plot in plots_of(scored, self._db, ["svg"], ranking.layout):
             plots.append((plot.title, f"plots/{comparison.file_name}-{plot.name}.svg"))
             yield plots[-1][1], plot.content["svg"]
         winners = [
@@ -194,13 +167,13 @@ class Site:
             "ranking",
             comparison=comparison,
             description=suite.spec.description if suite else "",
-            table=_scores_first(summary_table(scored, Layout(), ranking.rows)),
+            table=_scores_first(summary_table(scored, ranking.layout, ranking.rows)),
             entrants=[comparison.entrants[position] for position in scored.by_rank()],
             plots=plots,
             winners=winners,
         )
 
-    def _failures(self, page: _MethodPage) -> Iterator[dict[str, Any]]:
+    def _failures(self, page: MethodPage) -> Iterator[dict[str, Any]]:
         for ranking, entrant, _, cells in page.entries:
             for instance, cell in zip(ranking.comparison.instances, cells, strict=True):
                 place = {"comparison": ranking.comparison, "instance": instance, "entrant": entrant}
@@ -210,13 +183,15 @@ class Site:
                     ).fetchone()
                     yield place | {"run": run, "message": found[0] if found else ""}
 
-    def _instance(self, path: str, page: _InstancePage) -> Iterator[File]:
+    def _instance(self, path: str, page: InstancePage) -> Iterator[File]:
         stem, best = path.removesuffix(".html"), None
+        sql = "SELECT content FROM instances WHERE digest = ?"
+        (content,) = self._db.execute(sql, [page.instance.digest]).fetchone() or ["{}"]
         if found := page.best():
             objective, run, entrant = found
             solution = solution_of(self._db, run)
-            yield _solution_path(path), pretty_json(solution)
-            if picture := self._picture(page, solution):
+            yield solution_path(path), pretty_json(solution)
+            if picture := self._picture(page, content, solution):
                 yield f"{stem}.svg", picture
             best = {
                 "objective": objective,
@@ -231,22 +206,22 @@ class Site:
                 page.instance.sign * (entry[2].objective or 0),
             ),
         )
-        yield self._page(path, "instance", page=page, entries=entries, best=best, stem=stem)
+        facts = {"Size": size_of(content), "Tags": page.instance.tags}
+        yield self._page(
+            path, "instance", page=page, entries=entries, best=best, stem=stem, facts=facts
+        )
 
-    def _records(self, instances: dict[str, _InstancePage]) -> Iterator[File]:
-        found = (page.found(path) for path, page in instances.items())
-        tables = list(RecordBook(self._registry).suites(found))
+    def _records(self, tables: Sequence[SuiteRecords]) -> Iterator[File]:
         for record in (record for table in tables for record in table.records):
             if record.solution is not None:
-                yield record.download, pretty_json(record.solution)
+                # Every site has all of these, so they are not indented.
+                yield record.download, json.dumps(record.solution, separators=(",", ":")) + "\n"
         yield self._page("records.html", "records", tables=tables)
 
-    def _picture(self, page: _InstancePage, solution: Any) -> bytes | None:
+    def _picture(self, page: InstancePage, content: str, solution: Any) -> bytes | None:
         entry = self._registry.problems.get(page.comparison.problem)
         if entry is None or entry.spec.picture is None:
             return None
-        sql = "SELECT content FROM instances WHERE digest = ?"
-        (content,) = self._db.execute(sql, [page.instance.digest]).fetchone()
         try:
             instance = instance_model(entry.spec, content, page.instance.name)
             parsed = resolve(entry.spec.solution).model_validate(solution)
@@ -257,7 +232,8 @@ class Site:
 
 
 def _went_wrong(run: StoredRun) -> bool:
-    return run.objective is None or run.refuted or run.rejected > 0 or run.crashed
+    empty = run.objective is None and not run.gave_only_a_bound
+    return empty or run.refuted or run.rejected > 0 or run.crashed
 
 
 def _scores_first(table: Table) -> Table:

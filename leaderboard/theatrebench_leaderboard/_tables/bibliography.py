@@ -10,6 +10,13 @@ SOFTWARE = f"""@misc{{theatrebench,
   year = {{2026}},
 }}"""
 
+# What a reader of the site must know of a built-in method, by its problem and name.
+CAVEATS = {
+    ("case-planning", "column-generation"): (
+        "column-generation is built from the opening of its paper only, and its details are ours."
+    ),
+}
+
 # Each is keyed by how a reference to it starts.
 KNOWN = {
     "Beliën and Demeulemeester (2004). Integer programming for building robust": r"""
@@ -55,6 +62,8 @@ KNOWN = {
     patients},
   journal = {IIE Transactions},
   year = {2008},
+  note = {What {Theatrebench} takes from this paper, such as its method column-generation, is
+    built from the opening of the paper only},
 }""",
     "Pulido, Aguirre, Ibáñez-Herrero, Ortega-Mier, García-Sánchez and Méndez (2014). Optim": r"""
 @misc{pulido2014optimization,

@@ -2,15 +2,24 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from theatrebench._toolkit import count_of, same
-from theatrebench_leaderboard._scoring.rows import Layout, Row, groups, instance_rows, summary_rows
+from theatrebench_leaderboard._scoring.rows import (
+    Layout,
+    Row,
+    baseline_position,
+    groups,
+    instance_rows,
+    summary_rows,
+    wilcoxon_keys,
+)
 from theatrebench_leaderboard._scoring.scores import Scored, standing
 from theatrebench_leaderboard._selecting.comparison import decimals_for, marked
-from theatrebench_leaderboard._tables.remarks import remarks
+from theatrebench_leaderboard._tables.remarks import impossible_values, remarks, too_few_remark
 
 BLANK = "-"
 HEADINGS = {
@@ -21,11 +30,13 @@ HEADINGS = {
     "seconds": "time s",
     "primal_integral": "integral %",
     "not_run": "not run",
+    "bound_only": "bound only",
     "baseline_ratio": "ratio",
 }
 
 _WHEN_ANY = (
     "infeasible",
+    "bound_only",
     "failed",
     "unsupported",
     "not_run",
@@ -71,6 +82,19 @@ def tables_of(scored: Scored, layout: Layout) -> Iterator[Table]:
         yield replace(table, subject=scored.comparison.file_name, kind=kind)
 
 
+def captioned(found: Iterable[tuple[Scored, Layout]]) -> list[Table]:
+    """A caption replaces a table's title, or goes before it where several tables share it."""
+    tables = [(t, layout.caption) for scored, layout in found for t in tables_of(scored, layout)]
+    uses = Counter(caption for _, caption in tables)
+
+    def title(table: Table, caption: str) -> str:
+        if caption and uses[caption] > 1:
+            return f"{caption.rstrip('. ')}. {table.title}"
+        return caption or table.title
+
+    return [replace(table, title=title(table, caption)) for table, caption in tables]
+
+
 def _tables(scored: Scored, layout: Layout) -> Iterator[Table]:
     if layout.per_instance:
         yield from _instance_tables(scored, layout)
@@ -80,7 +104,7 @@ def _tables(scored: Scored, layout: Layout) -> Iterator[Table]:
         rows = summary_rows(scored, layout)
         yield summary_table(scored, layout, rows)
         if layout.statistics:
-            yield statistics_table(scored, ranked(rows))
+            yield _statistics_table(scored, layout, ranked(rows))
 
 
 def ranked(rows: list[Row]) -> list[Row]:
@@ -88,7 +112,7 @@ def ranked(rows: list[Row]) -> list[Row]:
 
 
 def name_of(row: Row) -> str:
-    return marked(row["method"], row["reported"])
+    return marked(row["display_name"], row["reported"])
 
 
 def _title(scored: Scored, layout: Layout, shown: str = "") -> str:
@@ -103,7 +127,8 @@ def summary_table(scored: Scored, layout: Layout, rows: list[Row]) -> Table:
     if layout.with_scores:
         rows = ranked(rows)
         scores = ["mean_gap", "certified_gap", "mean_rank", "wins", "seconds", "primal_integral"]
-        keys.insert(1, "optimal")
+        if not scored.comparison.has_steps:
+            keys.insert(1, "optimal")
         keys += [key for key in scores if any(row[key] is not None for row in rows)]
     if "better" in rows[0]:
         keys += ["baseline_ratio", "better", "equal", "worse"]
@@ -164,18 +189,37 @@ def _group_tables(scored: Scored, layout: Layout) -> Iterator[Table]:
         yield Table(title, header, body, noted, kind=["by", *layout.by, key])
 
 
-def statistics_table(scored: Scored, rows: list[Row]) -> Table:
-    header = ["method", "gap % from", "to", *(f"vs {number}" for number in range(1, len(rows)))]
-    body = []
-    for number, row in enumerate(rows, 1):
-        interval = [Text(number_text(row[key], 3)) for key in ("gap_low", "gap_high")]
-        tests = [_p_value(row["wilcoxon_p"][other["method"]]) for other in rows[: number - 1]]
-        blanks = [Text("")] * (len(rows) - number)
-        body.append([Text(f"{number}. {name_of(row)}"), *interval, *tests, *blanks])
+def _statistics_table(scored: Scored, layout: Layout, rows: list[Row]) -> Table:
+    """Tests that could find nothing are left out, lest they be read as "no difference"."""
+    baseline = baseline_position(scored.comparison, layout.baseline)
+    names, keys = [name_of(row) for row in rows], wilcoxon_keys(rows)
     legend = [
         f"Friedman test over all methods, p: {_p_value(rows[0]['friedman_p']).text}.",
-        "95% bootstrap intervals of the mean gap; p of Wilcoxon tests with Holm's correction.",
+        "95% bootstrap intervals of the mean gap",
     ]
+    tests: dict[str, list[Any]] = {}
+    if rows[0]["instances"] < rows[0]["instances_needed"]:
+        legend[-1] += "."
+        legend += too_few_remark(scored, baseline)
+    elif baseline is None:
+        names = [f"{number}. {name}" for number, name in enumerate(names, 1)]
+        for number, key in enumerate(keys[:-1], 1):
+            tests[f"vs {number}"] = [""] * number + [r["wilcoxon_p"][key] for r in rows[number:]]
+        legend[-1] += "; p of Wilcoxon tests with Holm's correction."
+    else:
+        name = scored.comparison.entrants[baseline].name
+        tests["p"] = [row["wilcoxon_p"].get(keys[names.index(name)], BLANK) for row in rows]
+        legend[-1] += f"; p of Wilcoxon tests against {name}, with Holm's correction."
+    body = [
+        [
+            Text(name),
+            *(Text(number_text(row[key], 3)) for key in ("gap_low", "gap_high")),
+            *map(_p_value, p_values),
+        ]
+        for name, row, *p_values in zip(names, rows, *tests.values(), strict=True)
+    ]
+    header = ["method", "gap % from", "to", *tests]
+    legend += impossible_values(scored.comparison)
     return Table(_title(scored, Layout(), "statistics"), header, body, legend, kind=["statistics"])
 
 

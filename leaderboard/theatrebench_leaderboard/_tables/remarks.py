@@ -1,13 +1,13 @@
 """What a reader must know about a table's figures, written under it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from theatrebench._toolkit import count_of
+from theatrebench._toolkit import contradicts, count_of
 from theatrebench_leaderboard._scoring.rows import Layout, Row, baseline_position
 from theatrebench_leaderboard._scoring.scores import Scored
-from theatrebench_leaderboard._selecting.comparison import Entrant
+from theatrebench_leaderboard._selecting.comparison import Advice, Comparison, Entrant, Instance
+from theatrebench_leaderboard._selecting.history import some
 
 
 def remarks(scored: Scored, rows: Sequence[Row], layout: Layout) -> list[str]:
@@ -16,44 +16,80 @@ def remarks(scored: Scored, rows: Sequence[Row], layout: Layout) -> list[str]:
 
 def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterator[str]:
     def having(key: str) -> str:
-        return ", ".join(row["method"] for row in rows if row[key])
+        return ", ".join(row["display_name"] for row in rows if row[key])
 
     entrants = scored.comparison.entrants
     if (baseline := baseline_position(scored.comparison, layout.baseline)) is not None:
         sense = ", so higher is better" * (scored.comparison.sign < 0)
-        yield f"The ratio is of total objectives to those of {entrants[baseline].label}{sense}."
+        yield f"The ratio is of total objectives to those of {entrants[baseline].shown}{sense}."
     if len(seeds := sorted({entrant.seeds for entrant in entrants if not entrant.reported})) > 1:
         yield f"Methods have from {seeds[0]} to {seeds[-1]} seeds, averaged within each instance."
     if any(row["feasible"] < row["instances"] for row in rows):
         yield "An instance without a solution ranks last, and counts as a gap of at least 100%."
-    if bounders := [entrant.label for entrant in entrants if _gave_only_a_bound(entrant)]:
-        yield (
-            f"Some runs of {', '.join(bounders)} gave only a bound, and so count as failed. "
-            "The leaderboard's page of records has the best bounds."
-        )
+    if names := having("bound_only"):
+        fact = f"Some runs of {names} gave only a bound, which ranks as no solution."
+        yield Advice(f"{fact} The leaderboard's page of records has the best bounds.", fact)
     if having("reported"):
         yield "Results marked (reported) are copied from their source, not verified."
+    yield from impossible_values(scored.comparison)
     if names := having("refuted"):
         yield f"A verified solution refutes a bound or an infeasibility claim of {names}."
     if names := having("records"):
         yield f"New record: {names} beat a best-known value."
-    if greedy := [entrant.label for entrant in entrants if _oversteps_threads(entrant)]:
+    if greedy := [entrant.shown for entrant in entrants if _oversteps_threads(entrant)]:
         yield f"More CPU time was used than the threads allow by {', '.join(greedy)}."
     if names := having("starved"):
         runs = count_of(sum(row["starved"] for row in rows), "run")
-        yield f"{runs} of {names} waited for a CPU, on a busy machine; --retry-failed repeats them."
+        fact = f"{runs} of {names} waited for a CPU, on a busy machine"
+        yield Advice(f"{fact}; --retry-failed repeats them.", f"{fact}.")
     for entrant in entrants:
         if run := _first_trouble(entrant):
-            yield f"See why {entrant.label} went wrong: theatrebench show {run}"
+            yield Advice(f"See why {entrant.shown} went wrong: theatrebench show {run}")
+
+
+def impossible_values(comparison: Comparison) -> Iterator[str]:
+    side = "above an upper" if comparison.sign < 0 else "below a lower"
+    for entrant in comparison.entrants:
+        if beyond := _beyond_bounds(entrant, comparison.instances):
+            yield (
+                f"The reported value of {entrant.shown} lies {side} bound on {some(beyond)}, "
+                "so either that value or the bound is wrong."
+            )
+
+
+def too_few_remark(scored: Scored, baseline: int | None) -> Iterator[str]:
+    """For a table whose pairwise tests could not reach their level on its instances."""
+    # SciPy takes a second to import.
+    from theatrebench_leaderboard._scoring.statistics import instances_needed, tested_pairs
+
+    tests, instances = len(tested_pairs(scored, baseline)), len(scored.comparison.instances)
+    if not tests:
+        return
+    fact = (
+        f"No result on {count_of(instances, 'instance')} could reach 5% in "
+        f"{count_of(tests, 'Wilcoxon test')} with Holm's correction: "
+        f"that needs {instances_needed(tests)} instances."
+    )
+    fewer = instances_needed(len(scored.cells) - 1)
+    if fewer < instances_needed(tests):
+        yield Advice(f"{fact} Testing only against a --baseline needs {fewer}.", fact)
+    else:
+        yield fact
 
 
 def _runs(entrant: Entrant) -> Iterator[Any]:
     return (run for found in entrant.runs.values() for run in found if run.id)
 
 
-def _gave_only_a_bound(entrant: Entrant) -> bool:
-    bounds = (run.bound for run in _runs(entrant) if run.objective is None)
-    return any(bound is not None and math.isfinite(bound) for bound in bounds)
+def _beyond_bounds(entrant: Entrant, instances: Sequence[Instance]) -> list[str]:
+    return [
+        instance.name
+        for instance in (instances if entrant.reported else ())
+        for run in entrant.runs.get(instance.key, [])
+        if run.objective is not None
+        and instance.known_bound is not None
+        and contradicts(run.objective, instance.known_bound, instance.sign)
+    ]
 
 
 def _oversteps_threads(entrant: Entrant) -> bool:

@@ -1,0 +1,1 @@
+"""Tables in LaTeX, which fit the page with `booktabs` alone."""
