@@ -131,7 +131,11 @@ def _best_bound(row: Row, runs: Iterable[Record]) -> _Claim:
         _log.warning(
             "%s: the bound %s is refuted by the value %s", row["instance"], max(refuted), ceiling
         )
-    standing = [(min(bound, ceiling), *by) for bound, *by in claims if bound not in refuted]
+    standing = [
+        (min(bound, ceiling), method, budget)
+        for bound, method, budget in claims
+        if bound not in refuted
+    ]
     if not standing:
         return _Claim()
     highest = max(bound for bound, *_ in standing)
