@@ -20,10 +20,11 @@ def write_log(path, rows):
             file.write(",".join(map(str, cells)) + "\n")
 
 
-def seconds_and_megabytes(folder, rows):
+def seconds_and_megabytes(folder, rows, *options):
     write_log(folder / "log.csv", rows)
     command = [sys.executable, "-m", "theatrebench", "import-cases", folder / "log.csv"]
-    command += ["--rooms", "30", "--days", "5", "--week", "2010-03-01", "-o", folder / "week.json"]
+    command += ["--rooms", "30", "--days", "5", *(options or ["--week", "2010-03-01"])]
+    command += ["-o", folder / ("weeks" if options else "week.json")]
     _, status, usage = os.wait4(os.posix_spawn(sys.executable, command, os.environ), 0)
     assert status == 0
     unit = 2**20 if sys.platform == "darwin" else 2**10
@@ -36,3 +37,11 @@ def test_ten_times_the_rows_take_at_most_ten_times_as_long(tmp_path):
     # The margin is for a noisy machine.
     assert long[0] < 13 * short[0]
     assert long[1] <= 300
+
+
+def test_a_backtest_of_four_weeks_costs_a_few_plain_imports(tmp_path):
+    backtest = ["--week", "2011-01-03", "--weeks", "4", "--backtest", "--feature", "Procedure"]
+    plain, tested = (seconds_and_megabytes(tmp_path, 50_000, *flags) for flags in ([], backtest))
+    print(f"\nCPU seconds and MB: {plain[0]:.1f}, {plain[1]:.0f}; {tested[0]:.1f}, {tested[1]:.0f}")
+    assert tested[0] < 5 * plain[0]
+    assert tested[1] <= 400

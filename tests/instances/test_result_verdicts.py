@@ -152,6 +152,11 @@ def test_runs_that_differ_in_their_verdicts_and_one_that_never_ran():
     assert imported(text, method="Tabu") == FAILED
 
 
+def test_a_row_without_a_cost_or_a_verdict_is_named(caplog):
+    assert imported("Instance,Cost,Time / <i>,<a>,9 / i04,,600", method="Tabu") == TABU
+    assert "line 5: left out, as it has neither" in caplog.text
+
+
 def test_a_column_of_yes_and_no_is_pointed_out_and_can_be_named(caplog):
     text = "Instance,Cost,Kelpaa / i01,3900,yes / i02,1400,no / i03,10600,yes"
     assert imported(text, method="Tabu") == TABU

@@ -163,7 +163,7 @@ def test_columns_one_space_apart_and_a_column_with_spaces_in_it():
 def test_surgeons_and_features_as_people_write_them():
     text = (
         "Team;Code;BMI;Booked time;Duration / Dr. Berg;007;27,5;1:30;80"
-        " / DR BERG;1E5;n/a;45 min;50 / tbd;47562;31;;60"
+        " / DR BERG;1E5;#DIV/0!;45 min;50 / tbd;47562;3.1E+01;;60"
     )
     features = ["code", "BMI", "Booked time"]
     columns = {"surgeon": "Team", "duration": "Duration"}

@@ -1,5 +1,6 @@
 """What describes a case beyond its minutes and its days: its features and its surgeon."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime, time
@@ -18,7 +19,10 @@ Value = str | float
 _BLANK = {"", "-", "–", "—", "?", "n/a", "#n/a", "na", "nan", "null"}
 _NOBODY = _BLANK | {"none", "tba", "tbc", "tbd", "unknown", "unassigned", "any", "pooled"}
 # A leading zero, a letter or too many digits for a float make it a code.
-_NUMBER = re.compile(r"[-−]?(?!0\d)\d[\d.,'’ ]{0,14}")
+_NUMBER = re.compile(r"[-−]?(?!0\d)\d[\d.,'’ ]{0,14}([eE][-+]\d\d?)?")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+
+_log = logging.getLogger("theatrebench")
 
 
 class Features:
@@ -28,6 +32,8 @@ class Features:
         self._readers: dict[str, tuple[list[Any], Callable[[Any], Value | None]]] = {}
         for name, column in columns.items():
             cells = table.cells[column]
+            if cells.count(None) == len(cells):
+                _log.warning("%s: the feature %s is empty", table.path, table.name(column))
             read = partial(_value, table.header[column], Numbers(table, cells, decimal))
             self._readers[name] = cells, lru_cache(maxsize=4096, typed=True)(read)
 
@@ -38,7 +44,7 @@ class Features:
 
 def _value(heading: str, numbers: Numbers, cell: Any) -> Value | None:
     text = text_of(cell)
-    if text.casefold() in _BLANK:
+    if text.casefold() in _BLANK or _SPREADSHEET_ERROR.fullmatch(text):
         return None
     spelt_out = durations.clock_minutes(cell) is not None or durations.amounts_in(cell)
     try:

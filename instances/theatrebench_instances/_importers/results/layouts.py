@@ -129,9 +129,9 @@ class Layout:
         stated = [v for v in verdicts if key_of(table.cells[v.index][row]) and not v.counts]
         if long or "failed" in said or (stated and said != {"solved"}):
             return True
-        if stated:
+        if stated or len(self._chosen) == 1:
             _log.warning(
-                "%s: line %s: left out, as solved but without an objective",
+                "%s: line %s: left out, as it has neither an objective nor a failure",
                 table.path,
                 table.line(row),
             )
