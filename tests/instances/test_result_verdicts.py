@@ -132,7 +132,7 @@ def test_a_verdict_holds_for_its_own_method(text):
         ("Soft violations", [3, 4, 5]),
         ("Time to feasible", [1, 0, 0]),
         ("Log", ["error-1.txt", "error-2.txt", "error-3.txt"]),
-        ("Remark", ["no errors", "0 failures", ""]),
+        ("Remark", ["no errors", "0 failures", "failed to prove optimality"]),
     ],
 )
 def test_what_is_no_failure(heading, cells):
@@ -145,6 +145,15 @@ def test_what_is_no_failure(heading, cells):
 def test_a_method_that_always_fails_is_still_a_method():
     found = imported("Instance,Tabu,MILP,Trial and error / <i>,<a>,infeasible,-")
     assert found == TABU | {(m, i): None for m in ("MILP", "Trial and error") for _, i in TABU}
+
+
+def test_a_methods_name_is_no_verdict_and_hides_none():
+    names = ["Hard fixing", "Violation descent", "Try hard"]
+    found = imported(f"Instance,{','.join(names)} / <i>{',<a>' * 3}")
+    assert [found[name, "i01"] for name in names] == [3900] * 3
+    text = ",Best fit,,SA, / Instance,Cost,Violations,Cost,Violations / i01,5,2,7,0 / i02,6,0,8,0"
+    found = imported(text)
+    assert (found["Best fit", "i01"], found["SA", "i01"]) == (None, 7)
 
 
 def test_runs_that_differ_in_their_verdicts_and_one_that_never_ran():

@@ -4,14 +4,19 @@ import logging
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from theatrebench_instances._importers.cases import durations, relations
+from theatrebench_instances._importers.cases import relations
+from theatrebench_instances._importers.cases.quantities import (
+    figures_of,
+    minutes_in_unit,
+    minutes_within,
+    shows_a_clock,
+)
 from theatrebench_instances._importers.cases.records import CaseRecord, Source
 from theatrebench_instances._importers.cases.relations import Figures
 from theatrebench_instances._importers.cases.roles import (
@@ -21,10 +26,8 @@ from theatrebench_instances._importers.cases.roles import (
     names_a_length,
     says_length,
 )
-from theatrebench_instances._importers.cases.times import moment_of
 from theatrebench_instances._importers.tables.cells import key_of, share_of, text_of, words_of
 from theatrebench_instances._importers.tables.dates import day_and_time
-from theatrebench_instances._importers.tables.numbers import roughly
 from theatrebench_instances._importers.tables.questions import Questions
 
 _SAMPLE = 1500
@@ -37,9 +40,7 @@ _MOST_TERMS = 10
 # Minutes are rounded to half hours at most.
 _COARSEST = 30
 
-_CLOCK = re.compile(r"(?<![\d:])\d\d?:[0-5]\d")
 _HHMM = re.compile(r"([01]?\d|2[0-3])\.?[0-5]\d(?<=...)")
-_MINUTES = re.compile(r"\d+(?= ?min)|\d+(?!.*\d ?min)")
 _AFTERWARDS = re.compile(
     r"\b(actual|real|elapsed|over ?r[au]n\w*|overtime|variance|deviation|delay\w*|late|outcome"
     r"|length of stay|los|disch\w*|blood loss|ebl|complications?|died|readmi\w+"
@@ -47,6 +48,7 @@ _AFTERWARDS = re.compile(
     r"|wechselzeit|pacu)\b"
 )
 _MEASURED = re.compile(r"ana?esth|narkose|incision|\bcut\b|knife|suture|schnitt|skin")
+_DERIVED = re.compile(r"fee|cost|charge|price|units|band")
 _BEFOREHAND = re.compile(r"procedure|cpt|diagnos|special|service|team|surgeon|consultant|eingriff")
 
 _log = logging.getLogger("theatrebench")
@@ -91,7 +93,7 @@ class _Sample:
         self._rows = [row for row in rows if 0 < source.lengths.minutes[row] < math.inf]
         self._minutes = np.array([source.lengths.minutes[row] for row in self._rows])
         self._cells = {name: self._loaded(column) for name, column in source.features.items()}
-        self._figures = {name: _figures(cells) for name, cells in self._cells.items()}
+        self._figures = {name: figures_of(cells) for name, cells in self._cells.items()}
 
     def findings(self) -> Iterator[tuple[str, bool, str]]:
         """A feature's name, whether the case against it is certain, and the reason."""
@@ -115,7 +117,7 @@ class _Sample:
             return "the minutes are read from it"
         if self._has_role(name, "end") and not is_planned(self._heading(name)):
             return "it tells when a case ended"
-        within = np.array([_minutes_within(cell) for cell in self._cells[name]])
+        within = np.array([minutes_within(cell) for cell in self._cells[name]])
         if max(relations.share_equal(f, minutes) for f in (figures, within)) >= relations.MOST:
             return "it holds the same minutes"
         # Procedures may be numbered by their size.
@@ -137,7 +139,7 @@ class _Sample:
             return "in many rows it holds the very minutes that the case took"
         if self._is_planned(name):
             # A timetable that is kept up to date holds the real times.
-            if share_of(cells, _shows_a_clock) > 0.5 and not says_length(heading):
+            if share_of(cells, shows_a_clock) > 0.5 and not says_length(heading):
                 return self._as_a_part(name)
             return closely if correlation >= _SAME else ""
         if _AFTERWARDS.search(" ".join(words_of(heading))):
@@ -162,7 +164,8 @@ class _Sample:
 
     def _is_beforehand(self, name: str) -> bool:
         heading = self._heading(name)
-        return bool(_BEFOREHAND.search(key_of(heading))) and not names_a_length(heading)
+        derived = names_a_length(heading) or _DERIVED.search(key_of(heading))
+        return bool(_BEFOREHAND.search(key_of(heading))) and not derived
 
     def _has_role(self, name: str, role: str) -> bool:
         heading, cells = self._heading(name), self._cells[name]
@@ -196,12 +199,12 @@ class _Sample:
         """Names the columns which, with this one added or taken away, make up the minutes."""
         own, header = self._source.features[name], self._table.header
         others = {
-            column: figures * _unit(header[column])
+            column: figures * minutes_in_unit(header[column])
             for column, figures in self._columns.items()
             if column != own and relations.rank_correlation(figures, self._minutes) < _SAME
         }
         columns = sorted(others, key=lambda c: not names_a_length(header[c]))[:_MOST_TERMS]
-        part = self._figures[name] * _unit(header[own])
+        part = self._figures[name] * minutes_in_unit(header[own])
         found = relations.other_parts(part, [others[c] for c in columns], self._minutes)
         rest = " and ".join(self._table.name(columns[index]) for index in found)
         return rest and f"the minutes follow from it and {rest}"
@@ -209,7 +212,7 @@ class _Sample:
     def _tells_the_time(self, name: str) -> bool:
         """By its heading, by its form, or by following another column's times through each day."""
         cells, figures = self._cells[name], self._figures[name]
-        if self._has_role(name, "start") or share_of(cells, _shows_a_clock) > 0.5:
+        if self._has_role(name, "start") or share_of(cells, shows_a_clock) > 0.5:
             return True
         varied = len({text_of(cell)[-2:] for cell in cells}) > relations.VARIED
         if varied and share_of(cells, lambda cell: _HHMM.fullmatch(text_of(cell))) > 0.95:
@@ -233,7 +236,7 @@ class _Sample:
 
     @cached_property
     def _columns(self) -> dict[int, Figures]:
-        read = {column: _figures(cells) for column, cells in self._every_cell.items()}
+        read = {column: figures_of(cells) for column, cells in self._every_cell.items()}
         return {column: figures for column, figures in read.items() if self._varies(figures)}
 
     @cached_property
@@ -241,7 +244,7 @@ class _Sample:
         return [
             figures
             for column, figures in self._columns.items()
-            if share_of(self._every_cell[column], _shows_a_clock) > 0.5
+            if share_of(self._every_cell[column], shows_a_clock) > 0.5
             and not says_length(self._table.header[column])
         ]
 
@@ -251,41 +254,3 @@ class _Sample:
     @staticmethod
     def _varies(figures: Figures) -> bool:
         return len(set(figures[~np.isnan(figures)])) > 1
-
-
-def _unit(heading: str) -> float:
-    return durations.MINUTES_IN.get(durations.unit_of(heading) or "", 1)
-
-
-def _figures(cells: Sequence[Any]) -> Figures:
-    """Numbers, lengths in minutes, and times as minutes since midnight."""
-    read = {cell: _figure(cell) for cell in set(cells)}
-    return np.array([read[cell] for cell in cells], dtype=float)
-
-
-def _figure(cell: Any) -> float:
-    with suppress(ValueError):
-        value = durations.minutes_of(cell, _number, "minutes", "hours")
-        return value if abs(value) < 1e15 else math.nan
-    with suppress(ValueError):
-        return moment_of(cell)[1]
-    return math.nan
-
-
-def _number(cell: Any) -> float:
-    """1.250 is more likely hours than thousands here."""
-    with suppress(ValueError):
-        return float(text_of(cell).replace(",", "."))
-    return roughly(cell)
-
-
-def _minutes_within(cell: Any) -> float:
-    """95 in `Hip, 95 min`."""
-    found = _MINUTES.search(text_of(cell)[:200])
-    return float(found[0]) if found else math.nan
-
-
-def _shows_a_clock(cell: Any) -> bool:
-    """Exports give a mere date the time 00:00."""
-    time = text_of(day_and_time(cell)[1] if not isinstance(cell, float) else None) or text_of(cell)
-    return bool(_CLOCK.search(time)) and not re.match(r"0?0:00|12:00(:00)? ?AM", time)

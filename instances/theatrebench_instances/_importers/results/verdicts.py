@@ -43,7 +43,12 @@ _PHRASES: dict[Verdict, str] = {
 _YES = vocabulary("yes y true t 1 ja oui si wahr vrai") | set("✓✔")
 _NO = vocabulary("no n false f 0 nein non falsch faux") | set("✗✘×")
 _STATUS = re.compile(r"\b(status|state|outcome|verdict|termination|notes?|remarks?|comments?)\b")
-_COUNT = re.compile(r"\b(violat\w+|viols?|hard|hcv|infeasibilit\w+)\b")
+_COUNT = re.compile(
+    r"\b(violat\w+|viols?|(?P<vague>hard|hcv|infeasibilit\w+))( (hard|constraints?|count|total))*$"
+)
+# In a longer remark, as in `failed to prove optimality`, these tell nothing of the solution.
+_VAGUE = re.compile(r"\b(errors?|fail\w*|exception)\b")
+_SHORT = 3
 _NO_VERDICT = re.compile(
     r"\b(soft|time|first|iter\w*|runs|rate|cost|obj\w*|value|best|gap|std?|mean)\b"
 )
@@ -53,7 +58,11 @@ _log = logging.getLogger("theatrebench")
 
 
 def stated_by(cell: Any) -> Verdict | None:
-    text = " ".join(words_of(plain(text_of(cell))))
+    clauses = [words_of(clause) for clause in re.split(r"[,;:(]", plain(text_of(cell)))]
+    text = " , ".join(
+        " ".join(words) if len(words) <= _SHORT else _VAGUE.sub("", " ".join(words))
+        for words in clauses
+    )
     return next((v for v, words in _PHRASES.items() if re.search(rf"\b({words})\b", text)), None)
 
 
@@ -93,13 +102,21 @@ class Column:
         return "solved" if answer == (self.yes == "solved") else "failed"
 
 
-def verdict_column(table: Table, index: int, named: bool = False) -> Column | None:
-    """Not a column of nothing but failures, which may be a method's."""
+def verdict_column(
+    table: Table, index: int, measure: str = "", named: bool = False
+) -> Column | None:
+    """Not a column of nothing but failures, which may be a method's.
+
+    `measure` is the heading without a method's name.
+    """
     cells = table.cells[index]
-    words = " ".join(words_of(plain(table.header[index])))
+    words = " ".join(words_of(measure or plain(table.header[index])))
     answers = share_of(cells, lambda cell: _answer(cell) is not None) > 0.5
     wordy = share_of(cells, _has_no_figure) == 1
-    if _COUNT.search(words) and (named or not _NO_VERDICT.search(words)):
+    count = _COUNT.search(words)
+    if count and count["vague"] and not named and False not in map(_answer, cells):
+        count = None
+    if count and (named or not _NO_VERDICT.search(words)):
         return Column(index, "failed", counts=True)
     # A method such as the feasibility pump may have failed everywhere.
     end = r"\b" if answers else "$"
@@ -124,7 +141,7 @@ class Verdicts:
         self._table, self._headings, self._guessing = table, headings, given is None
         named = [table.find(given, "--column")] if given else []
         found = {index: verdict_column(table, index, named=True) for index in named}
-        guessed = {h.column: verdict_column(table, h.column) for h in headings}
+        guessed = {h.column: verdict_column(table, h.column, h.measure) for h in headings}
         # Those that are not used as verdicts are still no methods.
         self.columns = {index for index, column in (guessed | found).items() if column}
         self._found = {i: c for i, c in (guessed if self._guessing else found).items() if c}
