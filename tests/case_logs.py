@@ -5,6 +5,8 @@ import math
 import random
 from datetime import date, datetime, time, timedelta
 
+from support import write
+
 FIRST = date(2031, 3, 3)
 MEDIANS = {"Cataract": 35, "Hernia": 70, "Gallbladder": 95, "Hip": 130, "Spine": 190}
 
@@ -43,3 +45,22 @@ def saved(rows, path="log.csv", without=()):
         writer.writeheader()
         writer.writerows(rows)
     return path
+
+
+def plugin_for(problem):
+    """Its method `in-turn` gives the cases to the days' first rooms, one after another."""
+    return write(
+        "in_turn.py",
+        f"""
+        from theatrebench import Method, hookimpl
+
+        def solve(instance, run):
+            rooms = [block.id for block in instance.blocks if block.room == "OR1"]
+            places = (rooms[number % len(rooms)] for number in range(len(instance.cases)))
+            return {{"assignment": {{c.id: place for c, place in zip(instance.cases, places)}}}}
+
+        @hookimpl
+        def theatrebench_methods():
+            return [Method("in-turn", {problem!r}, solve)]
+        """,
+    )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from case_logs import FIRST, MEDIANS, operations, saved
+from case_logs import FIRST, MEDIANS, operations, plugin_for, saved
 from support import cli, cli_json, outside_data, write
 from theatrebench import InputError, episode
 from theatrebench_instances import import_cases
@@ -247,7 +247,7 @@ def test_the_command_writes_weeks_that_run():
     result = cli("import-cases", saved(operations()), *flags, "--backtest", "-o", "weeks")
     assert "weeks also holds old.json" in result.stderr
     Path("weeks/old.json").unlink()
-    cli("run", "-i", "weeks", "-m", "forecast", "--time-limit", 5)
+    cli("run", "-i", "weeks", "-m", "in-turn", "--plugin", plugin_for("forecast-planning"))
     assert [run["status"] for run in cli_json("export")] == ["feasible"] * 2
 
 

@@ -10,7 +10,7 @@ from statistics import median
 import openpyxl
 import pytest
 
-from case_logs import FIRST, MEDIANS, operations, saved
+from case_logs import FIRST, MEDIANS, operations, plugin_for, saved
 from support import EXAMPLES, cli, write
 from theatrebench import InputError
 from theatrebench.problems import uncertain_planning
@@ -253,7 +253,16 @@ def test_the_plans_table_shows_surgeons_features_and_risks():
     flags = ["--history", saved(operations()), "--feature", "Procedure", "--max-risk", 0.1]
     flags += ["--column", "surgeon=Surgeon", "--turnover", 20, "--rooms", 2, "--days", 2]
     cli("import-cases", waiting, *flags, "-o", "week.json")
-    cli("solve", "week.json", "-m", "lpt", "-o", "plan.csv")
+    cli(
+        "solve",
+        "week.json",
+        "-m",
+        "in-turn",
+        "--plugin",
+        plugin_for("uncertain-planning"),
+        "-o",
+        "plan.csv",
+    )
     with open("plan.csv", encoding="utf-8-sig") as file:
         rows = {row["case"]: row for row in csv.DictReader(file)}
     assert (rows["2"]["surgeon"], rows["2"]["Procedure"]) == ("Berg", "Spine")
