@@ -159,3 +159,43 @@ def test_the_working_loop(benchmark):
     plugin_with("mine.py", "return plan")
     command = [sys.executable, "-c", WORKING_LOOP, TINY]
     record(benchmark, lambda: json.loads(subprocess.check_output(command)))
+
+
+STEPS = """
+import json, statistics, time, theatrebench as tb
+
+class Instance(tb.InstanceModel):
+    steps: int
+
+class View(tb.Model):
+    queue: list[int]
+
+class Solution(tb.Model):
+    first: int
+
+def reveal(instance):
+    for step in range(instance.steps):
+        decision = yield tb.Step(View(queue=range(step, step + 20)), instance.steps - step)
+    return decision
+
+def evaluate(instance, solution):
+    return tb.Evaluation(solution.first)
+
+def policy(view, run):
+    return {"first": view.queue[0]}
+
+def milliseconds(steps):
+    plugins = [tb.Problem("queue", Instance, Solution, evaluate, reveal=reveal)]
+    started = time.perf_counter()
+    record = tb.solve({"problem": "queue", "steps": steps}, policy, plugins=plugins)
+    assert record["objective"] == steps - 1
+    return 1000 * (time.perf_counter() - started)
+
+one, many = (statistics.median(milliseconds(steps) for _ in range(9)) for steps in (1, 1001))
+print(json.dumps({"run_of_one_step_ms": one, "step_ms": (many - one) / 1000}))
+"""
+
+
+def test_a_step(benchmark):
+    """All that a step with a small view takes, on and off the method's clock."""
+    record(benchmark, lambda: json.loads(subprocess.check_output([sys.executable, "-c", STEPS])))

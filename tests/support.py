@@ -179,7 +179,7 @@ def fill_database(
     from theatrebench._store.experiments import Experiments
     from theatrebench._store.writer import Writer
 
-    limits, source = Limits(time_limit, 4096, 1), {"name": "made-up"}
+    limits, source = Limits(time_limit, 4096, 1), {"name": "made-up", "package": "theatrebench"}
     evaluator = Evaluator("made-up", "e", maximise=maximise)
     with writing(path) as db:
         writer, ended = Writer(db), []

@@ -149,10 +149,35 @@ def test_a_bound_file_is_read_and_solve_and_test_plugin_reach_the_command():
     assert "{bound}: should be one number, not 'much" in outcome()["message"]
 
 
-def test_a_command_may_write_into_a_folder_that_it_is_given_but_not_change_its_program():
+@pytest.mark.parametrize(
+    ("script", "argument"),
+    [
+        ("date +%N > work/model.lp", "work"),
+        ("date +%N > work/$(date +%N).txt", "work"),
+        ("date +%N >> work/old.txt", "work"),
+        ("date +%N >> trace.txt", "--trace=trace.txt"),
+    ],
+)
+def test_what_a_command_writes_is_no_input(script, argument):
+    write("study/work/old.txt", "")
+    write("study/work/weights.bin", "one")
+    declare(script, [argument, "work/weights.bin", "{solution}"])
+    cli("run", "study/e.toml", "--seeds", 2)
+    assert "2 already in results.db, 1 to run" in cli("run", "study/e.toml", "--seeds", 3).stderr
+    assert not to_run()
+    write("study/work/weights.bin", "two")
+    assert "study/work/weights.bin has changed" in cli("run", "study/e.toml", "--dry-run").stderr
+
+
+def test_a_new_file_in_a_folder_that_a_command_names_is_noticed():
+    write("study/models/1.bin", "")
+    declare("date +%N > models/trace.txt", ["models", "{solution}"])
+    cli("run", "study/e.toml")
+    write("study/models/2.bin", "")
+    assert to_run()
+
+
+def test_a_command_may_not_change_its_program():
     write("study/work/A.class", "")
-    declare("date +%N > work/model.lp", ["work", "{solution}"])
-    assert "list them in `outputs`" in cli("run", "study/e.toml", "--seeds", 3).stderr
-    assert len(cli_json("export")) == 3
     declare("date +%N > work/A.class", ["work", "{solution}"])
     assert "A.class has changed" in cli("run", "study/e.toml", "--seeds", 3, status=1).stderr

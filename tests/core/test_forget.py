@@ -1,5 +1,7 @@
 import shutil
+import sqlite3
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -7,7 +9,7 @@ from click.testing import CliRunner
 
 import theatrebench
 from pick import PLUGINS, picks, table, write_instances, write_methods, write_problem
-from support import cli, cli_json, write
+from support import cli, cli_json, start, wait_until, write
 from theatrebench._cli import main
 
 pytestmark = pytest.mark.xdist_group("forget")
@@ -94,3 +96,48 @@ def test_choices_narrow_each_other():
 def test_a_slip_removes_nothing(flags, message):
     assert message in cli("forget", "--yes", *flags, status=2).stderr
     assert left().total() == 10
+
+
+def test_a_run_that_nothing_replaces_goes_only_by_name():
+    write_problem()
+    write_instances(a=[2, 4], b=[6, 7])
+    write_methods(mine=picks(-1))
+    replaced = table(key="version")["mine"]
+    cli("run", *PLUGINS, "-i", "weeks/a.json")
+    assert "keeping 4 superseded runs" in cli("forget", "--superseded", "--yes").stderr
+    kept = Counter(run["instance"] for run in cli_json("export") if run["method"] == "mine")
+    assert kept == {"a": 1, "b": 2, "secret": 2}
+    assert "0 wrong" in cli("verify", *PLUGINS).stdout
+    cli("forget", "--superseded", "-m", f"mine@{replaced}", "--yes")
+    assert left()["mine"] == 3
+
+
+def test_an_outdated_run_stays_until_it_is_repeated():
+    write_problem(cost="number + 1")
+    before = left()
+    cli("forget", "--superseded", "--yes", "--plugin", "problem.py")
+    assert left() == before
+
+
+@pytest.mark.parametrize("flags", [["-m", "mine"], ["--suite", "weeks"]], ids=" ".join)
+def test_forgetting_during_another_processs_run_orphans_nothing(flags):
+    write_problem()
+    write_instances(a=[2, 4])
+    wait = "while os.path.exists('first') and os.system('test -e go'): time.sleep(0.05)"
+    write_methods(mine=f"import os, time\n    {wait}\n    open('first', 'w'); {picks(0)}")
+    runner = start("run", *PLUGINS, "-i", "weeks", "--seeds", 3, "--db", "busy.db")
+    wait_until(lambda: Path("first").exists() and cli_json("export", "--db", "busy.db"))
+    cli("forget", *flags, "--yes", "--db", "busy.db")
+    write("go", "")
+    output, errors = runner.communicate(timeout=100)
+    assert (runner.returncode, "mine" in output) == (0, True), errors
+    assert "2 runs checked, 0 wrong" in cli("verify", "--db", "busy.db", *PLUGINS).stdout
+    assert theatrebench.forget("busy.db", methods=["mine"])[0]["count"] == 2
+
+
+def test_runs_that_an_earlier_release_orphaned_can_be_forgotten():
+    with closing(sqlite3.connect("results.db")) as db, db:
+        db.execute("DELETE FROM variants WHERE method = 'other'")
+    cli("forget", "--superseded", "--yes")
+    cli("forget", "-m", "other", "--yes")
+    assert left() == {"mine": 3}

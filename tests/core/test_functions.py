@@ -216,7 +216,8 @@ def test_call_returns_the_best_solution_and_passes_nothing_on():
         write_part(start)
         options = {"instances": ["weeks"], "methods": ["mine"], "plugins": FILES}
         (run,) = theatrebench.run(**options).to_dict("records")
-        assert (run["notes"], run["message"]) == ({"found": found}, "")
+        assert run["notes"] == {"found": found}
+        assert run["message"] == "all that part submitted was rejected; first: -1 is not allowed"
         assert (run["status"], run["objective"], run["submissions"]) == ("feasible", 8, 1)
 
 

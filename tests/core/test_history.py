@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 from pathlib import Path
 
 import pytest
@@ -9,15 +10,17 @@ import pytest
 from pick import PLUGINS, write_instances, write_methods, write_problem
 from support import cli, cli_json, write
 
-SEQUENCES = int(os.environ.get("THEATREBENCH_SEQUENCES", 2))
+SEQUENCES = int(os.environ.get("THEATREBENCH_SEQUENCES", 4))
 # Few choices, so that an edit often brings back an earlier state.
 BODIES = [
     "return {'number': numbers[(helper.SHIFT + k) % 3]}",
     "run.submit_bound(numbers[1]); return {'number': numbers[helper.SHIFT]}",
     "[run.submit({'number': n}) for n in numbers[helper.SHIFT :]]",
+    "return {'number': numbers[int(open('shift.txt').read()) * (k - 1)]}",
+    "import glob; return {'number': numbers[len(glob.glob('saved/*')) - helper.SHIFT]}",
 ]
 NUMBERS = [[1, 4, 6], [2, 3, 9], [3, 5, 7], [2, 6, 8]]
-COSTS = ["number", "number + 1", "number if number < 6 else 7 - number"]
+COSTS = ["number", "number + 1", "number if number < 6 else 7 - number", "number * WEIGHT"]
 WHOLE_GRID = ["-i", "weeks", "-m", "mine:k=1,2", "-m", "other"]
 
 
@@ -26,20 +29,36 @@ class Study:
         self.random = random.Random(seed)
         self.pick = self.random.choice
         self.maximise = seed % 2 == 1
-        for edit in (self.edit_method, self.edit_helper, self.edit_evaluator):
+        for edit in (
+            self.edit_data,
+            self.edit_weight,
+            self.edit_method,
+            self.edit_helper,
+            self.edit_evaluator,
+        ):
             edit()
         write_instances(a=NUMBERS[0], b=NUMBERS[1])
         cli("run", *PLUGINS, *WHOLE_GRID)
 
     def edit_method(self):
-        other = "[run.submit({'number': n}) for n in numbers[1:]]"
+        other = "[run.submit({'number': n}) for n in numbers[int(open('shift.txt').read()) :]]"
         write_methods(mine=f"import helper; {self.pick(BODIES)}", other=other)
 
     def edit_helper(self):
         write("helper.py", f"SHIFT = {self.pick([0, 1, 2])}")
 
     def edit_evaluator(self):
-        write_problem(self.pick([0, 3, 4]), self.pick(COSTS), f"maximise={self.maximise}")
+        cost = self.pick(COSTS) + "\nWEIGHT = int(open('weight.txt').read())"
+        write_problem(self.pick([0, 3, 4]), cost, f"maximise={self.maximise}")
+
+    def edit_data(self):
+        write("shift.txt", self.pick("012"))
+        shutil.rmtree("saved", ignore_errors=True)
+        for name in range(self.pick([0, 1, 2])):
+            write(f"saved/{name}", "")
+
+    def edit_weight(self):
+        write("weight.txt", self.pick("12"))
 
     def edit_instance(self):
         write_instances(**{self.pick("ab"): self.pick(NUMBERS)})
@@ -77,7 +96,17 @@ def cells(db):
 def test_a_closing_run_gives_the_table_of_a_fresh_database(seed):
     study = Study(seed)
     edits = [study.edit_method, study.edit_helper, study.edit_evaluator, study.edit_instance]
-    steps = [*edits, *edits, study.run, study.run, study.run_elsewhere, study.merge, study.forget]
+    edits += [study.edit_data, study.edit_weight]
+    steps = [
+        *edits,
+        *edits,
+        study.run,
+        study.run,
+        study.run,
+        study.run_elsewhere,
+        study.merge,
+        study.forget,
+    ]
     study.random.shuffle(steps)
     for step in steps + study.random.choices(steps, k=3):
         print(step.__name__)

@@ -99,11 +99,11 @@ def test_code_edited_during_a_grid_is_never_stored_under_the_old_identity():
     assert len(cli_json("export")) == 1
 
 
-def test_failures_are_repeated_only_on_request():
-    plugin_with("mine.py", "assert run.seed == 0 or os.path.exists('mended')\nreturn plan")
+def test_failures_are_repeated_only_on_request(monkeypatch):
+    plugin_with("mine.py", "assert run.seed == 0 or 'MENDED' in os.environ\nreturn plan")
     grid = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py", "--seeds", "2"]
     cli(*grid)
-    write("mended", "")
+    monkeypatch.setenv("MENDED", "1")
     assert "0 to run" in cli(*grid).stderr
     assert "1 to run" in cli(*grid, "--retry-failed").stderr
     assert [run["exit"] for run in cli_json("export")] == ["finished", "finished"]

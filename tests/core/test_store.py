@@ -1,4 +1,6 @@
+import ast
 import os
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -7,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import theatrebench
-from support import TINY, cli, cli_json
+from support import ROOT, TINY, cli, cli_json
 from theatrebench._store import schema
 
 FIXTURES = Path(__file__).with_name("databases")
@@ -93,3 +95,54 @@ def test_a_third_partys_finished_grid_of_the_first_release_is_not_run_again():
     assert cli_json("export") == before
     assert "4 runs checked, 0 wrong" in cli("verify", *plugin).stdout
     assert os.listdir() == ["results.db"]
+
+
+# What SQLite has gained since 3.26, which RHEL 8 ships.
+NEWER_SQL = [
+    r"\bUPDATE\b(?:(?!SELECT|;).)*\bFROM\b",
+    r"ON CONFLICT\s+DO\s+UPDATE",
+    r"\b(?:iif|unixepoch|format|concat|string_agg|jsonb\w*|ceil|floor|sqrt|pow|ln|sign)\s*\(",
+    r"\b(?:RETURNING|DROP COLUMN|MATERIALIZED|STRICT|VACUUM INTO|GENERATED ALWAYS|sqlite_schema)\b",
+    r"\b(?:NULLS (?:FIRST|LAST)|(?:RIGHT|FULL)(?: OUTER)? JOIN|DISTINCT FROM|FILTER ?\(WHERE)|->",
+]
+SQL = re.compile(r"\b(?:SELECT|UPDATE|INSERT|DELETE|ALTER|CREATE|VACUUM|WHERE|CASE)\b|= *\w+\(:")
+
+
+def newer_sql(source):
+    texts = (n.value for n in ast.walk(ast.parse(source)) if isinstance(n, ast.Constant))
+    statements = [text for text in texts if isinstance(text, str) and SQL.search(text)]
+    return [s for s in statements if any(re.search(p, s, re.DOTALL) for p in NEWER_SQL)]
+
+
+def test_no_sql_is_newer_than_sqlite_3_26():
+    files = [file for package in ROOT.glob("*/theatrebench*") for file in package.rglob("*.py")]
+    assert len(files) > 100
+    assert [found for file in files for found in newer_sql(file.read_text())] == []
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE a SET x = y FROM (SELECT 1 AS y)",
+        "INSERT INTO a VALUES (1) ON CONFLICT DO UPDATE SET x = 1",
+        "retired = iif(:a > a, 1, 0)",
+        "DELETE FROM a RETURNING x",
+    ],
+)
+def test_newer_sql_would_be_found(sql):
+    assert newer_sql(repr(sql)) == [sql]
+
+
+def test_a_third_partys_finished_grid_of_the_second_release_is_not_run_again():
+    shutil.copytree(FIXTURES, ".", dirs_exist_ok=True)
+    run = ["run", "study/e.toml", "--db", "schema-2-third-party.db"]
+    assert "8 already in schema-2-third-party.db, 0 to run" in cli(*run, "--dry-run").stdout
+    for _ in ("migrating", "migrated"):
+        result = cli(*run)
+        assert "8 already in schema-2-third-party.db, 0 to run" in result.stderr
+        assert "stored runs of count-down, loader without noting" in result.stderr
+        assert "Older" not in result.stdout
+    assert "8 runs checked, 0 wrong" in cli("verify", *run[2:], "--plugin", "third_party.py").stdout
+    # A command's files were part of its version then, and are observed from now on.
+    Path("study/data/eight.json").write_text('{"number": 9}')
+    assert "4 to run" in cli(*run, "--dry-run").stdout

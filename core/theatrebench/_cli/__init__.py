@@ -21,7 +21,7 @@ class _Warnings(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
-        if message not in self._shown:
+        if message not in self._shown and not hasattr(record, "in_record"):
             self._shown.add(message)
             prefix = "warning: " if record.levelno >= logging.WARNING else ""
             print(prefix + printable_lines(message), file=sys.stderr)

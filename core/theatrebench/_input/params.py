@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,16 +28,22 @@ class Choice:
         """A list among them is a grid, unless it is nested no deeper than its default."""
         listed = {
             key: value
-            if isinstance(value, Choices)
-            or _depth(value) > _depth(defaults.get(key, defaults.get(key.replace("-", "_"))))
-            else [value]
+            if _depth(value) > _depth(defaults.get(key, defaults.get(key.replace("-", "_"))))
+            else [value.value if type(value) is One else value]
             for key, value in params.items()
         }
         return Choice(self.name, {**self.values, **listed})
 
 
-class Choices(list[Any]):
-    """Values to try, whatever the default looks like."""
+@dataclass(frozen=True)
+class One:
+    """A value that is no grid, whatever it looks like."""
+
+    value: Any
+
+
+class Exactly(One):
+    """Nor is it held to its default's type, since the function would have taken it as it is."""
 
 
 def _depth(value: Any) -> int:
@@ -95,6 +102,11 @@ def expand(choice: Choice, defaults: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 def _like(default: Any, value: Any, origin: str) -> Any:
     """The value in its default's type, so that `1`, `1.0` and `"1"` are one run."""
+    if isinstance(value, Exactly):
+        with suppress(InputError):
+            if (converted := _like(default, value.value, origin)) == value.value:
+                return converted
+        return value.value
     kind = type(default)
     try:
         if kind is bool:

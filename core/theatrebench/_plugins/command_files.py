@@ -14,13 +14,17 @@ from theatrebench._input.files import is_database
 
 MAX_FILES = 50_000
 
-_LOGS = (".log", ".out", ".err")
+LOGS = (".log", ".out", ".err")
 # What a study leaves in its own folder, which `java -cp .` names without meaning it.
 _STUDY = (".toml", ".json", ".csv", ".xlsx", ".txt", ".md", ".tex", ".bib", ".ipynb", ".html")
 _PROGRAMS = (".class", ".jar", ".so", ".dylib", ".dll", ".py", ".js", ".jl", ".R", ".m", ".sh")
 _PICTURES = (".pdf", ".png", ".svg")
 _TEMPORARY = {Path(name).resolve() for name in ("/tmp", "/var/tmp", "/dev/shm")}
 _SIDE_FILES = ("-journal", "-wal", "-shm")
+
+
+def is_program(path: Path) -> bool:
+    return path.suffix in _PROGRAMS or (not path.suffix and os.access(path, os.X_OK))
 
 
 @dataclass(frozen=True)
@@ -37,24 +41,22 @@ class Files:
             found |= self._expanded(name, ()) or {name: self.folder / name}
         return found
 
-    def in_arguments(
-        self, arguments: Iterable[str], programs_only: bool = False
-    ) -> dict[str, Path]:
+    @staticmethod
+    def parts_of(arguments: Iterable[str]) -> dict[str, None]:
         """Any part of an argument may be a path, as in `--model=m.bin` or `classes:lib/*`."""
+        values = ((argument, argument.partition("=")[2]) for argument in arguments)
+        parts = (p for a, value in values for p in (a, value, *re.split("[:,]", value or a)))
+        return dict.fromkeys(filter(None, parts))
+
+    def in_arguments(self, arguments: Iterable[str]) -> dict[str, Path]:
         found: dict[str, Path] = {}
-        named = set()
-        for argument in arguments:
-            value = argument.partition("=")[2]
-            parts = [argument, value, *re.split("[:,]", value or argument)]
-            for name in filter(None, dict.fromkeys(parts)):
-                named.add(name)
-                path = Path(os.path.realpath(self.folder / name.rstrip("*")))
-                if path == self.folder.resolve():
-                    found |= self._expanded(name, (*_LOGS, *_STUDY, *_PICTURES))
-                elif path not in self.folder.resolve().parents and path not in _TEMPORARY:
-                    found |= self._expanded(name, _LOGS)
-        kept = (n for n in found if not programs_only or n in named or n.endswith(_PROGRAMS))
-        return {name: found[name] for name in kept}
+        for name in self.parts_of(arguments):
+            path = Path(os.path.realpath(self.folder / name.rstrip("*")))
+            if path == self.folder.resolve():
+                found |= self._expanded(name, (*LOGS, *_STUDY, *_PICTURES))
+            elif path not in self.folder.resolve().parents and path not in _TEMPORARY:
+                found |= self._expanded(name, LOGS)
+        return found
 
     def _expanded(self, name: str, passed_over: tuple[str, ...]) -> dict[str, Path]:
         if os.path.isfile(self.folder / name):

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from theatrebench._input.errors import InputError, unknown
-from theatrebench._plugins.command_files import Files
+from theatrebench._input.json_text import digest_of
+from theatrebench._plugins.command_files import Files, is_program
 from theatrebench._plugins.discovery import Source
 from theatrebench._plugins.hooks import hookimpl
 from theatrebench._plugins.registry import Registry
@@ -46,7 +47,7 @@ class Command:
     @hookimpl
     def theatrebench_methods(self) -> list[Method]:
         load = partial(resolve, _RUNNER)
-        return [Method(solve=self._solve, warm_up=load, versions=self._versions, **self.described)]
+        return [Method(solve=self._solve, warm_up=load, versions=self.versions, **self.described)]
 
     def _solve(self, instance: Any, run: Run, /, **params: Any) -> None:
         resolve(_RUNNER)(self, instance, run, params)
@@ -65,13 +66,14 @@ class Command:
 
         return [_PLACEHOLDER.sub(replacement, argument) for argument in self.arguments[1:]]
 
-    def files(self, programs_only: bool = False) -> dict[str, Path]:
-        """What its identity covers: the executable, and every file that the declaration names.
+    def files(self, with_data: bool = False) -> dict[str, Path]:
+        """What its identity covers: the executable, the programs that it names, and its `files`.
 
-        `programs_only` passes over the rest of an argument's folder, which the command may write.
+        Whatever else its arguments name may be its own output, so each run observes that.
         """
         search = Files(self.folder, self.outputs)
-        named = search.in_arguments(self.arguments[1:], programs_only)
+        found = search.in_arguments(self.arguments[1:])
+        named = {name: path for name, path in found.items() if with_data or is_program(path)}
         return {self.arguments[0]: self.executable(), **named, **search.listed(self.extra_files)}
 
     def edited(self) -> str | None:
@@ -80,15 +82,21 @@ class Command:
         }
         return next((n for n, path in paths.items() if digest_of_file(path) != self.fixed[n]), None)
 
-    def files_for(self, params: Mapping[str, Any]) -> dict[str, Path]:
+    def files_for(self, params: Mapping[str, Any], with_data: bool = False) -> dict[str, Path]:
         """Those that it names only through its parameters."""
         chosen = [text for text in self.filled(params) if text not in self.arguments]
         found = Files(self.folder, self.outputs).in_arguments(chosen)
-        covered = set(self.files().values()) if found else set()
-        return {name: path for name, path in found.items() if path not in covered}
+        covered = set(self.files(with_data=True).values()) if found else set()
+        kept = (name for name, path in found.items() if with_data or is_program(path))
+        return {name: found[name] for name in kept if found[name] not in covered}
 
-    def _versions(self, params: Mapping[str, Any]) -> dict[str, str]:
-        return {name: digest_of_file(path)[:16] for name, path in self.files_for(params).items()}
+    def digest(self, with_data: bool = False) -> str:
+        contents = {name: digest_of_file(path) for name, path in self.files(with_data).items()}
+        return digest_of([self.arguments, contents])
+
+    def versions(self, params: Mapping[str, Any], with_data: bool = False) -> dict[str, str]:
+        files = self.files_for(params, with_data)
+        return {name: digest_of_file(path)[:16] for name, path in files.items()}
 
 
 def command_source(registry: Registry, declared: dict[str, Any], folder: Path) -> Source:
@@ -113,5 +121,5 @@ def command_source(registry: Registry, declared: dict[str, Any], folder: Path) -
             raise InputError(f"{given}: no such file or program")
     if not os.access(command.executable(), os.X_OK):
         raise InputError(f"{command.arguments[0]}: is not executable")
-    fixed = {"fixed": {n: digest_of_file(p) for n, p in command.files(programs_only=True).items()}}
+    fixed = {"fixed": {n: digest_of_file(p) for n, p in command.files().items()}}
     return Source(f"command {name}", json.dumps(json.loads(target) | fixed), "command")

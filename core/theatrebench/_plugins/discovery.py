@@ -2,9 +2,12 @@
 
 import importlib
 import importlib.util
+import json
+import os
+import re
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
@@ -25,7 +28,7 @@ ALIAS = "_theatrebench_plugin_"
 
 _LOADERS = {
     "command": "theatrebench._plugins.commands:Command.from_json",
-    "function": "theatrebench._plugins.functions:Carried.from_json",
+    "function": "theatrebench._plugins.carrying:Carried.from_json",
 }
 _file_modules: set[str] = set()
 # Standard output, `sys.path` and `sys.modules` are the whole process's, and a tuner has threads.
@@ -49,6 +52,24 @@ class Source:
     def is_file(self) -> bool:
         return self.kind == "file"
 
+    @property
+    def is_ours(self) -> bool:
+        return self.package == "theatrebench"
+
+    @property
+    def top(self) -> str:
+        return re.split("[.:]", self.target)[0]
+
+    def home(self) -> str:
+        """The folder that its own files move with. A function has none."""
+        if self.kind == "installed":
+            spec = importlib.util.find_spec(self.top)
+            inner = spec and next(iter(spec.submodule_search_locations or []), spec.origin)
+            return os.path.dirname(inner or "")
+        if self.kind == "command":
+            return str(json.loads(self.target)["folder"])
+        return os.path.dirname(self.target) if self.is_file else ""
+
 
 @dataclass
 class Plugin:
@@ -68,6 +89,11 @@ def installed_sources() -> tuple[Source, ...]:
         for point in entry_points(group="theatrebench")
     }
     return tuple(sorted(sources, key=lambda s: (s.package != "theatrebench", s.name, s.package)))
+
+
+def are_ours(sources: Iterable[Mapping[str, Any]]) -> bool:
+    """Our own plugins read none of the user's files, and so need no observing."""
+    return all(source.get("package") == "theatrebench" for source in sources)
 
 
 def file_source(path: str | Path) -> Source:

@@ -12,6 +12,7 @@ from theatrebench._input.json_text import digest_of
 from theatrebench._plugins.closure import Closure
 from theatrebench._plugins.discovery import Plugin
 from theatrebench._plugins.registry import Entry, Registry
+from theatrebench._plugins.reloading import OUR_PACKAGES
 from theatrebench._plugins.sources import calls_of, digest_of_file
 from theatrebench._plugins.specs import Method, resolve
 
@@ -29,11 +30,19 @@ class Code:
         return next(changed, None)
 
     @cached_property
-    def family(self) -> str:
-        """A digest of the whole packages that the code is in, which its methods have in common."""
+    def packages(self) -> list[Path]:
+        """The folders of the whole packages that the code is in."""
         folders = {Path(file).parent for file in self.files}
-        roots = {_package_root(folder) for folder in folders} - {None}
-        files = {*map(Path, self.files), *(f for root in roots if root for f in root.rglob("*.py"))}
+        return sorted(set(filter(None, map(_package_root, folders))))
+
+    @cached_property
+    def users_packages(self) -> list[str]:
+        return [str(root) for root in self.packages if root.name not in OUR_PACKAGES]
+
+    @cached_property
+    def family(self) -> str:
+        """A digest of those packages, which their methods have in common."""
+        files = {*map(Path, self.files), *(f for root in self.packages for f in root.rglob("*.py"))}
         return digest_of(sorted(digest_of_file(file) for file in files))
 
     def without_imported(self) -> "Code":
@@ -53,10 +62,8 @@ def code_of(entry: Entry[Method]) -> Code:
     """The method's own code, without that of the methods that it uses."""
     method, plugin = entry.spec, entry.plugin
     if plugin.source.kind == "command":
-        files = {name: str(path) for name, path in plugin.module.files().items()}
-        contents = {name: digest_of_file(Path(path)) for name, path in files.items()}
-        digest = digest_of([plugin.module.arguments, contents])
-        return Code(digest, {}, {files[name]: contents[name] for name in files})
+        files = {str(path): digest_of_file(path) for path in plugin.module.files().values()}
+        return Code(plugin.module.digest(), {}, files)
     return code_behind(plugin, [method.solve, method.warm_up], for_method=True)
 
 

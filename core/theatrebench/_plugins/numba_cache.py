@@ -10,17 +10,23 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 _VARIABLE = "NUMBA_CACHE_DIR"
+_USER = os.getuid() if hasattr(os, "getuid") else 0
+
+
+def cache_roots() -> tuple[Path, Path]:
+    """Compute nodes often have a home that is full or read-only."""
+    return user_cache_path("theatrebench"), Path(
+        tempfile.gettempdir(), f"theatrebench-cache-{_USER}"
+    )
 
 
 def numba_cache(family: str, last_resort: Path | None = None) -> str:
-    """Compute nodes often have a home that is full or read-only."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    shared = Path(tempfile.gettempdir(), f"theatrebench-cache-{user}")
-    for root in (user_cache_path("theatrebench"), shared):
+    own, shared = cache_roots()
+    for root in (own, shared):
         with suppress(OSError):
             root.mkdir(0o700, parents=True, exist_ok=True)
             # A cache holds code, so one that somebody else has put here is not used.
-            if root != shared or root.lstat().st_uid == user:
+            if root != shared or root.lstat().st_uid == _USER:
                 folder = root / "numba" / family
                 if _is_writable(folder if folder.exists() else root):
                     folder.parent.mkdir(exist_ok=True)

@@ -24,8 +24,8 @@ from theatrebench._plugins.reloading import forget_edited
 from theatrebench._plugins.specs import Experiment, Method, Problem, Suite
 
 T = TypeVar("T")
-Paths = Iterable[str | os.PathLike[str]]
-Plugins = Paths
+Plugins = Iterable[str | os.PathLike[str] | Problem | Suite]
+Paths = Plugins
 
 _log = logging.getLogger("theatrebench")
 _INHERITED = ("picture", "table", "maximise", "reveal", "format")
@@ -49,12 +49,23 @@ class Registry:
             self.add(source)
 
     @classmethod
-    def with_files(cls, files: Paths = ()) -> "Registry":
-        if isinstance(files, str | os.PathLike):
-            files = [files]
-        sources = [file_source(os.fspath(file)) for file in files]
+    def with_files(cls, plugins: Plugins = ()) -> "Registry":
+        """Those installed, with plugin files, and with problems and suites made in Python."""
+        given = (
+            list(plugins)
+            if isinstance(plugins, Iterable) and not isinstance(plugins, str)
+            else [plugins]
+        )
+        made = [plugin for plugin in given if isinstance(plugin, Problem | Suite)]
+        sources = [
+            file_source(os.fspath(file)) for file in given if isinstance(file, str | os.PathLike)
+        ]
         with quiet():
             forget_edited([source.target for source in sources])
+        if made:
+            from theatrebench._plugins.carrying import carried_for_good
+
+            sources += map(carried_for_good, made)
         return cls([*installed_sources(), *sources])
 
     @classmethod

@@ -1,4 +1,4 @@
-"""A source file's digest, the names that it imports, and the methods that it calls."""
+"""A source file's digest, the names that it imports, the methods that it calls, and its strings."""
 
 import ast
 import hashlib
@@ -21,15 +21,14 @@ def digest_of_file(path: Path) -> str:
         return "unreadable"
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def _digest(path: Path, _version: object) -> str:
-    content = path.read_bytes()
-    if path.suffix == ".py":
-        _drop_doubtful_bytecode(path)
+    if path.suffix != ".py":
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    _drop_doubtful_bytecode(path)
     # A checkout's line ends are not a change to its code.
-    return hashlib.sha256(
-        content.replace(b"\r\n", b"\n") if path.suffix == ".py" else content
-    ).hexdigest()
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _drop_doubtful_bytecode(path: Path) -> None:
@@ -64,6 +63,16 @@ def _read(path: Path, _digest: str) -> tuple[tuple[str | None, ...], tuple[str, 
         if isinstance(first, ast.Constant)
     )
     return tuple(name for node in nodes for name in _imported_by(node)), tuple(calls)
+
+
+def strings_of(path: Path) -> Iterator[str]:
+    """The strings in a module's source, but for those that it uses only as a script."""
+    with suppress(OSError, SyntaxError, ValueError):
+        for statement in ast.parse(path.read_bytes()).body if path.suffix == ".py" else []:
+            if not (isinstance(statement, ast.If) and "__name__" in ast.unparse(statement.test)):
+                for node in ast.walk(statement):
+                    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                        yield node.value
 
 
 def _imported_by(node: ast.AST) -> Iterator[str | None]:

@@ -218,7 +218,8 @@ class Suite:
 
     `generator(seed, **params)` makes one more instance of the same family. `best_known()` maps
     instance names to dicts with an `objective`, and optionally a `bound`, a `digest`, its
-    holder as `source`, and a `published` value with its `published_by`. `best_solutions()` maps
+    holder as `source`, and a `published` value with its `published_by`. `budget`, `bound_source`
+    and `bound_budget` are text for the page of records. `best_solutions()` maps
     instance names to solutions that attain those objectives.
     """
 

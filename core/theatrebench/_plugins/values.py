@@ -11,13 +11,19 @@ import inspect
 import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import WRAPPER_ASSIGNMENTS, cached_property, lru_cache, partial
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
-from typing import Any
+from typing import Any, get_args
+
+from theatrebench._plugins.reach import names_in
 
 # A class's members that are derived from the others, or that say only where it was written.
 _DERIVED = ("_abc_", "__pydantic_", "__dataclass_", "__abstractmethods__", "__firstlineno__")
 _PLACES = ("__module__", "__dict__", "__weakref__", "__doc__", "__slotnames__", "__signature__")
+# From Python 3.14, a class's annotations are code that refers to where it was written.
+_ANNOTATIONS = ("__annotate_func__", "__annotations_cache__", "__annotate__")
+_COPIED = (*WRAPPER_ASSIGNMENTS, "__wrapped__", *_ANNOTATIONS)
+_STATELESS_WRAPPERS = (type(lru_cache(len)), staticmethod, classmethod)
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, range, type(...)}
 
 
@@ -96,10 +102,12 @@ class Description:
         elif isinstance(value, cached_property):
             yield value.func
         elif callable(value) and hasattr(value, "__wrapped__"):
-            # Numba's functions and caches hold serial numbers, and results that do not matter.
             yield type(value), value.__wrapped__, getattr(value, "targetoptions", None)
+            yield from _wrapper_state(value)
         elif isinstance(value, staticmethod | classmethod):
             yield value.__func__
+        elif type(value).__module__ == "torch.storage":
+            yield from _storage(value)
         elif isinstance(value, enum.Enum):
             yield type(value), value.name, value.value
         else:
@@ -125,12 +133,12 @@ class Description:
         defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
         if "call" in function.__code__.co_names:
             self._texts.update(value for value in defaults if isinstance(value, str))
-        loaded = set(_names(function.__code__, ("LOAD_GLOBAL", "LOAD_NAME")))
+        loaded = names_in(function.__code__, ("LOAD_GLOBAL", "LOAD_NAME"))
         for name in sorted(loaded & function.__globals__.keys()):
             yield name, (value := function.__globals__[name])
             if isinstance(value, ModuleType):
                 # After `import pack.part`, the global is `pack` and the part is an attribute.
-                attributes = set(_names(function.__code__, ("LOAD_ATTR", "LOAD_METHOD")))
+                attributes = names_in(function.__code__, ("LOAD_ATTR", "LOAD_METHOD"))
                 self._imports.update(_submodules(value, attributes))
 
     def _code(self, code: CodeType) -> Iterator[Any]:
@@ -152,21 +160,53 @@ class Description:
         yield kind.__qualname__, kind.__bases__
         fields: Mapping[str, Any] = getattr(kind, "model_fields", {})
         yield [(name, field.default, repr(field.annotation)) for name, field in fields.items()]
+        inherited = {name for base in kind.__bases__ for name in getattr(base, "model_fields", ())}
+        for name, field in fields.items():
+            is_own = name not in inherited or name in inspect.get_annotations(kind)
+            if is_own and (details := _field_details(field)):
+                yield name, details
         for name, member in vars(kind).items():
             if name == "__annotations__":
                 yield list(member)
-            elif not name.startswith(_DERIVED) and name not in _PLACES:
+            elif not name.startswith(_DERIVED) and name not in (*_PLACES, *_ANNOTATIONS):
                 is_slot = inspect.isdatadescriptor(member) and not isinstance(member, property)
                 yield name, None if is_slot else member
 
 
-def _names(code: CodeType, operations: Collection[str]) -> Iterator[str]:
-    for instruction in dis.get_instructions(code):
-        if instruction.opname in operations:
-            yield instruction.argval
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant, operations)
+def _field_details(field: Any) -> list[Any]:
+    """What a pydantic field has beyond its default, if anything."""
+    nested = [kind for kind in _classes_in(field.annotation) if hasattr(kind, "model_fields")]
+    details = [field.default_factory, field.metadata, field.alias, nested]
+    return details if any(details) else []
+
+
+def _classes_in(annotation: Any) -> Iterator[Any]:
+    for argument in get_args(annotation):
+        yield from _classes_in(argument)
+    if inspect.isclass(annotation) and not get_args(annotation):
+        yield annotation
+
+
+def _wrapper_state(wrapper: Any) -> Iterator[Any]:
+    """Caches and Numba's functions also hold serial numbers, and results that do not matter."""
+    if type(wrapper).__module__.startswith("numba."):
+        is_fixed = not getattr(wrapper, "_can_compile", True) or getattr(wrapper, "_frozen", False)
+        if is_fixed:
+            yield str(getattr(wrapper, "nopython_signatures", None) or wrapper.types)
+        if typed := getattr(wrapper, "locals", None):
+            yield str(typed)
+    elif not isinstance(wrapper, _STATELESS_WRAPPERS):
+        for part in _state(wrapper):
+            is_dict = type(part) is dict
+            yield {k: v for k, v in part.items() if k not in _COPIED} if is_dict else part
+
+
+def _storage(storage: Any) -> Iterator[Any]:
+    """A PyTorch tensor's data, whose pickle holds an address."""
+    torch = sys.modules["torch"]
+    raw = getattr(storage, "_untyped_storage", storage).cpu()
+    yield str(getattr(storage, "dtype", ""))
+    yield hashlib.sha256(torch.empty(0, dtype=torch.uint8).set_(raw).numpy()).digest()
 
 
 def _submodules(module: ModuleType, attributes: Collection[str]) -> Iterator[str]:

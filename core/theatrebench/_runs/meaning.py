@@ -44,6 +44,10 @@ def mean_the_same(meaning: str | None, other: str | None) -> bool:
     )
 
 
+def has_steps(meaning: str | None) -> bool:
+    return _STEPS in json.loads(meaning or "{}")
+
+
 def _steps_digest(registry: Registry, name: str) -> str:
     """Of `reveal` in memory, since it shares a file with an evaluator that may change alone."""
     entry = registry.problem(name)

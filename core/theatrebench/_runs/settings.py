@@ -18,7 +18,7 @@ from theatrebench._input.units import parse_megabytes, parse_seconds
 from theatrebench._input.validation import validate
 from theatrebench._plugins.commands import command_source
 from theatrebench._plugins.discovery import file_source
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._runs.formats import readers_of
 from theatrebench._runs.instances import Given
 
@@ -87,6 +87,8 @@ class TableSettings(_Section):
     """The options of `report`, for one table."""
 
     title: str = ""
+    caption: str = ""
+    names: dict[str, str] = Field(default_factory=dict)
     suites: Texts = ()
     methods: Texts = ()
     time_limit: Seconds | None = None
@@ -168,7 +170,7 @@ def add_plugins(registry: Registry, settings: Settings, file: Path) -> None:
             raise InputError(f"{file}: commands[{index}]: {error}") from None
 
 
-def registry_with(plugins: Paths, experiment: str | os.PathLike[str] | None) -> Registry:
+def registry_with(plugins: Plugins, experiment: str | os.PathLike[str] | None) -> Registry:
     registry = Registry.with_files(plugins)
     if experiment is not None:
         add_plugins(registry, *read_experiment(registry, experiment))

@@ -9,6 +9,7 @@ from theatrebench._input.json_text import digest_of
 from theatrebench._input.params import label_of
 from theatrebench._runs.instances import Member
 from theatrebench._runs.tolerances import sign_of
+from theatrebench._runs.tracebacks import with_source
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,7 @@ class Outcome:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
     wait_seconds: float | None = None
+    compile_seconds: float | None = None
     cpus: list[int] | None = None
     peak_memory_mb: float = 0.0
     message: str = ""
@@ -139,6 +141,10 @@ class Outcome:
     log: str = ""
     traceback: str = ""
     machine: Mapping[str, Any] = field(default_factory=dict)
+    # The user's files that the method used and wrote, and those that the evaluator used.
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    written: Mapping[str, Any] = field(default_factory=dict)
+    judged_by: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -150,4 +156,6 @@ class NotRun:
 
 
 def result_from(message: Mapping[str, Any]) -> Outcome | NotRun:
-    return NotRun(**message) if "reason" in message else Outcome(**message)
+    if "reason" in message:
+        return NotRun(**message)
+    return Outcome(**{**message, "traceback": with_source(message["traceback"])})

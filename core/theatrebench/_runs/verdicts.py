@@ -118,7 +118,7 @@ def judge_again(problem: Problem, instance: Any, run: Mapping[str, Any]) -> dict
     for submission in submissions:
         verdicts.judge(submission)
     verdicts.require_no_slip(run)
-    if not whole and run["rejected"] and run["evaluator"]:
+    if not whole and run["rejected"] and run["had_other_rules"]:
         # What was rejected is not kept, and may be accepted now.
         return None
     unread = run["submissions"] - sum(s.times for s in submissions) if whole else run["rejected"]

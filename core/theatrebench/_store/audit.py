@@ -19,6 +19,7 @@ from theatrebench._runs.instances import member_of, parse_instance
 from theatrebench._runs.task import Limits, run_id, variant_id
 from theatrebench._runs.tolerances import best_of, sign_of, status_of
 from theatrebench._store import queries
+from theatrebench._store.rows import code_in
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def audit(db: Database, registry: Registry) -> Iterator[Finding]:
             reason = f"cannot be checked without the plugin of the problem {run['problem']!r}"
             yield Finding(run, fault=reason, unchecked=True)
             continue
-        if run["outdated_by"] == judge(run["problem"]):
+        if code_in(run["outdated_by"]) == judge(run["problem"]):
             yield Finding(run, outdated=True)
             continue
         try:
@@ -67,7 +68,7 @@ def audit(db: Database, registry: Registry) -> Iterator[Finding]:
                 run, _checked_score(run, registry, loaded[run["digest"]], judge(run["problem"]))
             )
         except _Fault as fault:
-            changed = run["evaluator"] not in ("", judge(run["problem"]))
+            changed = code_in(run["evaluator"]) not in ("", judge(run["problem"]))
             yield Finding(run, fault=f"{fault}{' (the evaluator has changed since)' * changed}")
         except Exception as error:
             yield Finding(run, fault=f"cannot be checked: {describe(error)}")
@@ -118,7 +119,7 @@ def _checked_score(
         if not _agree(stored, verdict.objective):
             raise _Fault(f"its objective is stored as {stored}, but is {verdict.objective}")
         # Another evaluator's metrics are replaced by whoever reads or merges them.
-        metrics = json.loads(run["metrics"]) if run["evaluator"] in ("", judge) else {}
+        metrics = json.loads(run["metrics"]) if code_in(run["evaluator"]) in ("", judge) else {}
         # A later evaluator may add metrics, so only the stored ones are compared.
         if wrong := [
             name

@@ -11,6 +11,7 @@ from theatrebench._runs.task import variant_id
 from theatrebench._store import queries
 from theatrebench._store.audit import Finding
 from theatrebench._store.connection import transaction
+from theatrebench._store.inputs import make_way
 from theatrebench._store.standing import Standing
 from theatrebench._store.versions import read_variants
 from theatrebench._store.writer import put
@@ -26,7 +27,7 @@ _DATED = {
 }
 _ALSO_MERGED = {
     "variants": ", first_used = min(first_used, :first_used), "
-    "retired = iif(:last_used > last_used, :retired, retired)",
+    "retired = CASE WHEN :last_used > last_used THEN :retired ELSE retired END",
     "evaluators": ", meaning = coalesce(meaning, :meaning)",
 }
 
@@ -58,10 +59,13 @@ def copy_run(
         ("variants", "id", run["variant"]),
         ("machines", "id", run["machine"]),
         ("evaluators", "problem", run["problem"]),
+        ("inputs", "id", run["inputs"]),
+        *(("inputs", "id", (run[j] or "").partition("+")[2]) for j in ("evaluator", "outdated_by")),
     ):
         if (table, value) not in copied:
             copied.add((table, value))
             _copy(source, target, table, f"{column} = ?", value)
+    make_way(target, run)
     sql = "SELECT outdated_by FROM runs WHERE id = ?"
     present = target.execute(sql, [run["id"]]).fetchone()
     if present and (present[0] is None or run["outdated_by"] is not None):
@@ -80,7 +84,7 @@ def copy_the_rest(source: Database, target: Database) -> None:
     genuine = json.dumps([key for key in variants if key == variant_id(*_IDENTITY(variants[key]))])
     with transaction(target):
         _copy(source, target, "variants", "id IN (SELECT value FROM json_each(?))", genuine)
-        for table in ("experiments", "reported"):
+        for table in ("experiments", "reported", "written"):
             _copy(source, target, table, "1")
 
 

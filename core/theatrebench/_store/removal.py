@@ -1,14 +1,15 @@
 """Choosing stored runs to forget, and removing them with all that only they needed."""
 
 import json
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from sqlite_utils import Database
 
 from theatrebench._input.errors import unknown
-from theatrebench._input.params import label_of
+from theatrebench._input.params import label_of, split_version
 from theatrebench._store import queries
 from theatrebench._store.connection import transaction
 from theatrebench._store.records import find_run
@@ -41,6 +42,8 @@ class Doomed:
     places: list[Placed] = field(default_factory=list)
     # By suite, method and kind.
     counts: Counter[tuple[str, str, str]] = field(default_factory=Counter)
+    # The digests of superseded runs that stay, since nothing replaces them.
+    spared: list[str] = field(default_factory=list)
 
 
 def choose(standing: Standing, filters: Filters) -> Doomed:
@@ -48,7 +51,9 @@ def choose(standing: Standing, filters: Filters) -> Doomed:
     suites = {place.suite for place in standing.places} | {suite for suite, _, _ in reported}
     for suite in set(filters.suites) - suites:
         raise unknown("stored suite", suite, suites)
-    variants = named(standing.variants, filters.methods, {method for _, _, method in reported})
+    # An earlier release could leave runs without their variant.
+    others = {method for (method,) in standing.db.execute("SELECT DISTINCT method FROM runs")}
+    variants = named(standing.variants, filters.methods, others | {m for _, _, m in reported})
     doomed = Doomed()
     if filters.whole_instances:
         doomed.places = [
@@ -59,6 +64,8 @@ def choose(standing: Standing, filters: Filters) -> Doomed:
         ]
     if not filters.reported:
         _choose_runs(standing, filters, variants, doomed)
+    needed = set(doomed.spared) - {place.digest for place in standing.places if place.is_current}
+    doomed.places = [place for place in doomed.places if place.digest not in needed]
     if not (filters.runs or filters.superseded):
         for suite, instance, method in reported:
             if _admits(filters.suites, suite) and _admits(filters.methods, method):
@@ -78,25 +85,91 @@ def _choose_runs(standing: Standing, filters: Filters, variants: set[str], doome
     current = {p.digest for p in standing.places if p.is_current}
     # A run that another suite shares stays, when all that is asked is to forget a suite.
     elsewhere = {p.digest for p in standing.places if not _admits(filters.suites, p.suite)}
-    sql = "SELECT id, suite, digest, variant, outdated_by != ? FROM runs"
-    for run, suite, digest, key, outdated in standing.db.execute(sql, [UNJUDGED]):
-        variant = standing.variants[key]
-        is_old = outdated or variant["superseded"] or digest not in current
-        if (
-            digest in inside
-            and _admits(ids, run)
-            and (not filters.methods or key in variants)
-            and (
-                is_old
-                if filters.superseded
-                else not (filters.whole_instances and digest in elsewhere)
-            )
+    methods = {variant["method"] for variant in standing.variants.values()}
+    versions = [text for text in filters.methods if split_version(text, methods)[1]]
+    by_version = named(standing.variants, versions)
+    successors = _Successors(standing) if filters.superseded else None
+    for run in _runs(standing):
+        variant = standing.variants.get(run.variant)
+        is_old = run.outdated or not variant or variant["superseded"] or run.digest not in current
+        is_chosen = run.variant in variants if variant else run.method in filters.methods
+        if not (
+            run.digest in inside and _admits(ids, run.id) and (is_chosen or not filters.methods)
         ):
-            name = f"{variant['method']}@{variant['version']}"
-            doomed.runs.append(run)
-            doomed.counts[
-                suite, label_of(name, variant["params"], variant["defaults"]), "runs"
-            ] += 1
+            continue
+        if (
+            not is_old
+            if filters.superseded
+            else filters.whole_instances and run.digest in elsewhere
+        ):
+            continue
+        if successors and not (ids or run.variant in by_version or successors.replace(run)):
+            doomed.spared.append(run.digest)
+            continue
+        name = f"{run.method}@{variant['version']}" if variant else run.method
+        label = label_of(name, json.loads(run.params), variant["defaults"] if variant else {})
+        doomed.runs.append(run.id)
+        doomed.counts[run.suite, label, "runs"] += 1
+
+
+class _Run(NamedTuple):
+    id: str
+    suite: str
+    digest: str
+    variant: str
+    params: str
+    outdated: bool
+    problem: str
+    method: str
+    seed: int
+    time_limit: float
+    memory_limit_mb: int
+    threads: int
+
+    @property
+    def setting(self) -> tuple[Any, ...]:
+        return (
+            self.problem,
+            self.method,
+            self.seed,
+            self.time_limit,
+            self.memory_limit_mb,
+            self.threads,
+        )
+
+
+def _runs(standing: Standing) -> Iterator[_Run]:
+    columns = ", ".join("outdated_by != ?" if name == "outdated" else name for name in _Run._fields)
+    return map(_Run._make, standing.db.execute(f"SELECT {columns} FROM runs", [UNJUDGED]))
+
+
+class _Successors:
+    """The runs that stand today, which alone can take an older one's place."""
+
+    def __init__(self, standing: Standing) -> None:
+        self._params: dict[Any, list[str]] = defaultdict(list)
+        for run in _runs(standing):
+            if not run.outdated and not standing.variants.get(run.variant, {}).get(
+                "superseded", True
+            ):
+                self._params[run.digest, run.setting].append(run.params)
+        today = {(p.problem, p.suite, p.name): p.digest for p in standing.places if p.is_current}
+        self._contents: dict[str, set[str]] = defaultdict(set)
+        for place in standing.places:
+            if digest := today.get((place.problem, place.suite, place.name)):
+                self._contents[place.digest].add(digest)
+
+    def replace(self, run: _Run) -> bool:
+        """Under each name of its instance, with the same value of each parameter that is left."""
+        old = json.loads(run.params)
+
+        def agrees(params: str) -> bool:
+            return all(old.get(name, value) == value for name, value in json.loads(params).items())
+
+        contents = self._contents[run.digest]
+        return bool(contents) and all(
+            any(map(agrees, self._params[digest, run.setting])) for digest in contents
+        )
 
 
 def remove(db: Database, doomed: Doomed) -> None:
@@ -135,6 +208,13 @@ def _tidy(db: Database) -> None:
     db.execute(
         "DELETE FROM instances WHERE digest NOT IN "
         "(SELECT digest FROM suite_instances UNION SELECT digest FROM runs)"
+    )
+    db.execute(
+        """DELETE FROM inputs WHERE id NOT IN (
+            SELECT inputs FROM runs WHERE inputs IS NOT NULL
+            UNION SELECT substr(evaluator, instr(evaluator, '+') + 1) FROM runs
+            UNION SELECT substr(outdated_by, instr(outdated_by, '+') + 1) FROM runs
+            WHERE outdated_by IS NOT NULL)"""
     )
     db.execute("DELETE FROM machines WHERE id NOT IN (SELECT machine FROM runs)")
     variants = {key for (key,) in db.execute("SELECT id FROM variants")}

@@ -1,7 +1,9 @@
 """A run as a row of the `runs` table, and as the record that users see."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from theatrebench._input.json_text import digest_of
 from theatrebench._runs.task import Outcome, Task
 from theatrebench._runs.tolerances import contradicts, is_starved
 
@@ -9,13 +11,27 @@ OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log
 # In `outdated_by` of a reader's copy: no evaluator could be asked, so the run may yet be good.
 UNJUDGED = "?"
 STORED_OUTPUTS = (*OUTPUT_FIELDS, "history")
+_STORED_APART = ("machine", "meaning", "inputs", "written", "judged_by")
 RECORD_FIELDS = (
     *("id", "problem", "suite", "instance", "method", "params", "seed", "status", "exit"),
     *("objective", "bound", "refuted", "seconds", "cpu_seconds", "peak_memory_mb", "message"),
     *("submissions", "rejected", "time_limit", "memory_limit_mb", "threads", "metrics", "notes"),
     *("digest", "code", "versions", "host", "cpu", "enforced", "finished_at"),
-    *("version", "wait_seconds", "starved", "cpus"),
+    *("version", "wait_seconds", "starved", "cpus", "compile_seconds"),
 )
+
+
+def inputs_id(inputs: Mapping[str, Any]) -> str:
+    return digest_of(inputs) if inputs else ""
+
+
+def judge_id(code: str, inputs: Mapping[str, Any] | None) -> str:
+    """An evaluator's code, and, if it was observed, a plus sign and the id of what it read."""
+    return code if inputs is None else f"{code}+{inputs_id(inputs)}"
+
+
+def code_in(judge: str | None) -> str | None:
+    return judge and judge.partition("+")[0]
 
 
 def run_row(task: Task, outcome: Outcome) -> dict[str, Any]:
@@ -28,14 +44,11 @@ def run_row(task: Task, outcome: Outcome) -> dict[str, Any]:
         "method": task.variant.method,
         "params": task.variant.params,
         "variant": task.variant.id,
-        "evaluator": task.variant.evaluator.id,
+        "evaluator": judge_id(task.variant.evaluator.id, outcome.judged_by),
+        "inputs": inputs_id(outcome.inputs),
         "seed": task.seed,
         **vars(task.limits),
-        **{
-            k: v
-            for k, v in vars(outcome).items()
-            if k not in (*STORED_OUTPUTS, "machine", "meaning")
-        },
+        **{k: v for k, v in vars(outcome).items() if k not in (*STORED_OUTPUTS, *_STORED_APART)},
     }
 
 

@@ -1,4 +1,4 @@
-"""The schema, as the migrations that build it. A released migration is never edited."""
+"""The schema, as the migrations that build it. What a released one does never changes."""
 
 import json
 from collections.abc import Callable
@@ -90,10 +90,9 @@ def _version_2(db: Database) -> None:
         db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
     db.table("suite_instances").create_index(["digest"])
     db.execute("UPDATE variants SET first_used = last_used")
-    db.execute(
-        """UPDATE variants SET first_used = min(first_used, earliest)
-        FROM (SELECT variant, min(finished_at) AS earliest FROM runs GROUP BY variant)
-        WHERE variant = id"""
+    db.conn.executemany(
+        "UPDATE variants SET first_used = min(first_used, ?) WHERE id = ?",
+        db.execute("SELECT min(finished_at), variant FROM runs GROUP BY variant").fetchall(),
     )
     # The experiments that named an instance tell when each content was last asked for.
     for grids, used in db.execute("SELECT grids, last_used FROM experiments ORDER BY 2").fetchall():
@@ -103,4 +102,17 @@ def _version_2(db: Database) -> None:
         )
 
 
-MIGRATIONS: list[Callable[[Database], None]] = [_version_1, _version_2]
+def _version_3(db: Database) -> None:
+    """The user's files that each run and each verdict depend on."""
+    db.create_table("inputs", {"id": str, "content": str}, pk="id")
+    db.create_table("written", {"method": str, "path": str, "state": str}, pk=("method", "path"))
+    for table, column in (
+        ("runs", "inputs TEXT"),
+        ("runs", "compile_seconds FLOAT"),
+        ("variants", "origin TEXT"),
+        ("variants", "files TEXT"),
+    ):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
+
+
+MIGRATIONS: list[Callable[[Database], None]] = [_version_1, _version_2, _version_3]

@@ -1,17 +1,19 @@
 """What holds today among all that is stored. Records, reports and `forget` all go by this."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from sqlite_utils import Database
 
+from theatrebench._observing.checking import Change, said
 from theatrebench._plugins.registry import Registry
 from theatrebench._runs.best_known import BestKnown
 from theatrebench._runs.tolerances import best_of, sign_of
 from theatrebench._store import queries
+from theatrebench._store.inputs import changed_since
 from theatrebench._store.versions import read_variants
 
 
@@ -50,6 +52,21 @@ class Standing:
     @cached_property
     def variants(self) -> dict[str, dict[str, Any]]:
         return read_variants(self.db)
+
+    def input_remarks(self, variants: Collection[str] | None = None) -> list[str]:
+        """A sentence for each method of these variants whose files have changed since it ran."""
+        changes: dict[str, list[Change]] = defaultdict(list)
+        for key, found in self._changed_inputs:
+            if variants is None or key in variants:
+                changes[self.variants[key]["method"]] += found
+        return [
+            f"Since {method} ran, {said(found)}; `run` repeats the runs that depend on that."
+            for method, found in sorted(changes.items())
+        ]
+
+    @cached_property
+    def _changed_inputs(self) -> list[tuple[str, list[Change]]]:
+        return list(changed_since(self.db, self.variants))
 
     @cached_property
     def places(self) -> list[Placed]:

@@ -41,7 +41,9 @@ def newest(variants: Iterable[Variant]) -> set[str]:
     data file does. `run` can tell, and has then marked the variant as `retired`.
     """
     by_method = defaultdict(list)
-    for variant in sorted(variants, key=lambda v: (v["last_used"], v["id"]), reverse=True):
+    for variant in sorted(
+        variants, key=lambda v: (v["last_used"], -v["retired"], v["id"]), reverse=True
+    ):
         by_method[variant["problem"], variant["method"]].append(variant)
     kept: dict[tuple[str, ...], str] = {}
     for key, listed in by_method.items():

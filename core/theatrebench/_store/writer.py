@@ -1,7 +1,8 @@
 """Adding to a database. A run goes in whole, with all that it refers to, or not at all."""
 
 import json
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,12 +10,15 @@ from typing import Any
 from sqlite_utils import Database
 
 from theatrebench._input.json_text import digest_of
+from theatrebench._observing.places import HOME
 from theatrebench._runs.task import Evaluator, Outcome, Task
 from theatrebench._runs.tolerances import is_starved
 from theatrebench._store.connection import now, transaction
-from theatrebench._store.rows import STORED_OUTPUTS, run_row
+from theatrebench._store.rows import STORED_OUTPUTS, inputs_id, judge_id, run_row
 
 _FAILED = "exit IN ('error', 'out_of_memory') OR (objective IS NULL AND status != 'infeasible')"
+
+_log = logging.getLogger("theatrebench")
 
 
 def is_settled(db: Database, run: str, retry_before: str | None) -> bool:
@@ -59,20 +63,41 @@ def cell(value: Any) -> Any:
 def put_evaluator(db: Database, evaluator: Evaluator, stamp: str) -> None:
     db.conn.execute(
         "INSERT INTO evaluators (problem, id, maximise, last_used) VALUES (?, ?, ?, ?) "
-        "ON CONFLICT DO UPDATE SET last_used = excluded.last_used",
+        "ON CONFLICT (problem, id) DO UPDATE SET last_used = excluded.last_used",
         [cell(evaluator.problem), evaluator.id, evaluator.maximise, stamp],
     )
 
 
-def put_meaning(db: Database, evaluator: Evaluator, meaning: str | None) -> None:
+def put_judge(
+    db: Database, evaluator: Evaluator, inputs: Mapping[str, Any] | None, meaning: str | None
+) -> str:
+    """An evaluator as it was with the files that it read. Returns its id."""
+    key = {"problem": evaluator.problem, "id": judge_id(evaluator.id, inputs)}
+    if inputs is not None:
+        put(db, "evaluators", key | {"maximise": evaluator.maximise, "last_used": ""})
+        put_inputs(db, inputs)
     sql = "UPDATE evaluators SET meaning = ? WHERE problem = ? AND id = ? AND meaning IS NULL"
-    db.conn.execute(sql, [meaning, cell(evaluator.problem), evaluator.id])
+    db.conn.execute(sql, [meaning, *map(cell, key.values())])
+    return key["id"]
+
+
+def put_inputs(db: Database, inputs: Mapping[str, Any]) -> str:
+    if key := inputs_id(inputs):
+        put(db, "inputs", {"id": key, "content": inputs})
+    return key
 
 
 class Writer:
-    def __init__(self, db: Database, retry_before: str | None = None) -> None:
+    """`restore` puts back the grid's methods and instances, should `forget` have taken any."""
+
+    def __init__(
+        self,
+        db: Database,
+        retry_before: str | None = None,
+        restore: Callable[[], None] | None = None,
+    ) -> None:
         self._db = db
-        self._retry_before = retry_before
+        self._retry_before, self._restore = retry_before, restore
 
     def add_outcomes(self, ended: Sequence[tuple[Task, Outcome]]) -> None:
         if ended:
@@ -82,10 +107,33 @@ class Writer:
                         self._add_outcome(task, outcome)
 
     def _add_outcome(self, task: Task, outcome: Outcome) -> None:
+        if self._restore and not self._has_referents(task):
+            self._restore()
         machine = digest_of(outcome.machine)
         outputs = {field: getattr(outcome, field) for field in STORED_OUTPUTS}
         row = run_row(task, outcome) | {"finished_at": now(), "machine": machine}
-        put_meaning(self._db, task.variant.evaluator, outcome.meaning)
+        put_judge(self._db, task.variant.evaluator, outcome.judged_by, outcome.meaning)
+        put_inputs(self._db, outcome.inputs)
+        for path, state in outcome.written.items():
+            self._add_written(task.variant.method, path, state)
         put(self._db, "machines", {"id": machine, **outcome.machine})
         put(self._db, "runs", row, "REPLACE")
         put(self._db, "outputs", {"id": task.id} | outputs, "REPLACE")
+
+    def _has_referents(self, task: Task) -> bool:
+        sql = """SELECT 1 FROM variants, suite_instances
+            WHERE id = ? AND (suite, instance, digest) = (?, ?, ?)"""
+        member = task.member
+        values = map(cell, (task.variant.id, member.suite, member.name, member.digest))
+        return self._db.conn.execute(sql, list(values)).fetchone() is not None
+
+    def _add_written(self, method: str, path: str, state: Any) -> None:
+        key = [cell(method), cell(path)]
+        sql = "SELECT state FROM written WHERE method = ? AND path = ?"
+        before = self._db.conn.execute(sql, key).fetchone()
+        if state is not None and before is None:
+            shown = path.removeprefix(f"{HOME}/")
+            _log.warning("%s changed while %s ran, so it is taken for its output", shown, method)
+        if before != (None,):
+            row = {"method": method, "path": path, "state": state and json.dumps(state)}
+            put(self._db, "written", row, "REPLACE")

@@ -4,7 +4,7 @@ from typing import Any
 
 from theatrebench._input.arguments import twin
 from theatrebench._input.errors import unknown
-from theatrebench._plugins.registry import Entry, Paths, Registry
+from theatrebench._plugins.registry import Entry, Plugins, Registry
 from theatrebench._plugins.specs import resolve
 
 FIELDS = {
@@ -17,7 +17,7 @@ FIELDS = {
 
 
 @twin
-def installed(kind: str, *, plugins: Paths = ()) -> list[dict[str, Any]]:
+def installed(kind: str, *, plugins: Plugins = ()) -> list[dict[str, Any]]:
     """The "problems" (with JSON Schemas), "methods", "suites", "experiments" or "plugins"."""
     if kind not in FIELDS:
         raise unknown("kind", kind, FIELDS)

@@ -10,7 +10,7 @@ from theatrebench._input.errors import IncompleteGrid, InputError
 from theatrebench._input.units import parse_seconds
 from theatrebench._input.validation import validate
 from theatrebench._plugins.functions import Functions
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._plugins.specs import Method, resolve
 from theatrebench._runner.shared.link import SupervisorLink
 from theatrebench._runs.grid import variants_of
@@ -30,7 +30,7 @@ def conformance(
     *,
     problem: str | None = None,
     time_limit: float | str = 2,
-    plugins: Paths = (),
+    plugins: Plugins = (),
     experiment: str | os.PathLike[str] | None = None,
 ) -> list[dict[str, Any]]:
     """A row for each method and instance, whose `faults` are empty if it passed.
@@ -42,11 +42,13 @@ def conformance(
     limits = Limits(parse_seconds(time_limit), 4096, 1)
     rows: list[dict[str, Any]] = []
     with Functions(registry) as functions, closing(SupervisorLink()) as supervisor:
-        name = functions.named(method)
-        if callable(method) and problem is None:
-            raise InputError(f"{name}: say which problem the function solves, as problem=")
+        chosen = None if method is None else functions.chosen({"name": method})
+        if chosen and callable(method) and problem is None:
+            raise InputError(
+                f"{chosen['name']}: say which problem the function solves, as problem="
+            )
         functions.offer([problem or ""])
-        for variant in _variants(registry, name, problem):
+        for variant in _variants(registry, chosen, problem):
             repeats = registry.methods[variant.problem, variant.method].spec.deterministic
             own = [
                 _check(supervisor, Task(member, variant, 1, limits), optimum, repeats)
@@ -64,7 +66,7 @@ def assert_conforms(
     *,
     problem: str | None = None,
     time_limit: float | str = 2,
-    plugins: Paths = (),
+    plugins: Plugins = (),
     experiment: str | os.PathLike[str] | None = None,
 ) -> None:
     """`conformance` for a test suite: raises AssertionError with every fault."""
@@ -77,10 +79,10 @@ def assert_conforms(
         raise AssertionError("\n".join(faults))
 
 
-def _variants(registry: Registry, method: str | None, problem: str | None) -> list[Variant]:
+def _variants(registry: Registry, method: Any, problem: str | None) -> list[Variant]:
     problems = [registry.problem(problem).spec.name] if problem else list(registry.problems)
     if method is not None:
-        return variants_of(registry, validate(MethodSettings, {"name": method}, "method"), problems)
+        return variants_of(registry, validate(MethodSettings, method, "method"), problems)
     theirs = [
         key
         for key, entry in registry.methods.items()

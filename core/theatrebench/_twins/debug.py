@@ -1,10 +1,6 @@
 """One run in the caller's own process, for debuggers and profilers. No limit is enforced."""
 
-import random
-import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from theatrebench._plugins.fingerprint import Parts
 from theatrebench._plugins.registry import Registry
@@ -16,6 +12,7 @@ from theatrebench._runner.shared.views import Turn
 from theatrebench._runner.supervisor.inbox import Inbox
 from theatrebench._runs.decisions import Decisions, verdicts_for
 from theatrebench._runs.instances import instance_model
+from theatrebench._runs.seeds import states_kept
 from theatrebench._runs.task import Outcome, Task
 
 
@@ -41,7 +38,7 @@ def carry_out_here(registry: Registry, task: Task) -> Outcome:
         used = inbox.next_step()[1] if inbox.decided_at else 0.0
         return (verdicts.shown, used) if verdicts.shown else None
 
-    with _generators_kept(), recording():
+    with states_kept(methods.generators), recording():
         # The evaluator has its own instance, as ever, in case the method alters this one.
         verdicts = verdicts_for(lineage, task)
         started, cpu_started = time.monotonic(), time.process_time()
@@ -54,16 +51,3 @@ def carry_out_here(registry: Registry, task: Task) -> Outcome:
     machine = describe_machine(False)
     outcome.machine = machine | {"enforced": dict.fromkeys(machine["enforced"], False)}
     return outcome
-
-
-@contextmanager
-def _generators_kept() -> Iterator[None]:
-    """A run seeds the global generators, which here are the caller's."""
-    numpy_random = sys.modules.get("numpy.random")
-    ours, numpys = random.getstate(), numpy_random and numpy_random.get_state()
-    try:
-        yield
-    finally:
-        random.setstate(ours)
-        if numpy_random:
-            numpy_random.set_state(numpys)

@@ -1,15 +1,19 @@
 """Removing stored results."""
 
+import logging
 import os
 from collections.abc import Iterable
 from typing import Any
 
 from theatrebench._input.arguments import listed, twin
+from theatrebench._input.display import count_of
 from theatrebench._input.errors import InputError
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._store.connection import DEFAULT_PATH, writing
 from theatrebench._store.removal import Doomed, Filters, choose, remove
 from theatrebench._twins.today import today
+
+_log = logging.getLogger("theatrebench")
 
 
 @twin
@@ -22,7 +26,7 @@ def forget(
     superseded: bool = False,
     reported: bool = False,
     dry_run: bool = False,
-    plugins: Paths = (),
+    plugins: Plugins = (),
 ) -> list[dict[str, Any]]:
     """Remove, without asking, what fits all of these choices. Returns how much of what went."""
     doomed = doomed_in(db, methods, suites, runs, superseded, reported, plugins)
@@ -38,7 +42,7 @@ def doomed_in(
     runs: Iterable[str],
     superseded: bool,
     reported: bool,
-    plugins: Paths,
+    plugins: Plugins,
 ) -> Doomed:
     filters = Filters(listed(methods), listed(suites), listed(runs), superseded, reported)
     if not any(vars(filters).values()):
@@ -48,7 +52,14 @@ def doomed_in(
     if "" in filters.runs:
         raise InputError("--run: needs a run's id, or the start of one")
     with today(db, Registry.with_files(plugins)) as standing:
-        return choose(standing, filters)
+        doomed = choose(standing, filters)
+    if doomed.spared:
+        _log.warning(
+            "keeping %s that nothing replaces yet; to remove those too, name them by "
+            "-m METHOD@VERSION or --run",
+            count_of(len(doomed.spared), "superseded run"),
+        )
+    return doomed
 
 
 def carry_out(db: str | os.PathLike[str], doomed: Doomed) -> None:

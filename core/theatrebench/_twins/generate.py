@@ -12,7 +12,7 @@ from theatrebench._input.files import file_name, write_file
 from theatrebench._input.json_text import to_json
 from theatrebench._input.params import expand, label_of, parse_choice
 from theatrebench._plugins.discovery import quiet
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._plugins.specs import Suite, resolve
 from theatrebench._runs.instances import as_of_suite, parse_instance
 
@@ -30,7 +30,7 @@ def generate(
     params: Mapping[str, Any] | None = None,
     seeds: int = 1,
     first_seed: int = 1,
-    plugins: Paths = (),
+    plugins: Plugins = (),
 ) -> list[Path]:
     """`generator` names a suite, with a grid of parameters as after `-m`. Returns the files."""
     if seeds < 1:

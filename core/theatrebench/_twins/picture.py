@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
 from theatrebench._input.json_text import parse_json
-from theatrebench._plugins.registry import Paths
+from theatrebench._plugins.registry import Plugins
 from theatrebench._runs.evaluation import evaluate
 from theatrebench._runs.pictures import draw
 from theatrebench._twins.check import read_pair
@@ -24,7 +24,7 @@ def picture(
     *,
     run: str | None = None,
     db: Database = "results.db",
-    plugins: Paths = (),
+    plugins: Plugins = (),
     problem: str | None = None,
 ) -> "Figure":
     """A Matplotlib figure of a solution, given as to `check`, or of the stored run `run`."""
@@ -38,7 +38,7 @@ def picture(
     return draw(*pair, evaluate(*pair).violations)
 
 
-def _stored(run: str, db: Database, plugins: Paths) -> tuple[Any, Any]:
+def _stored(run: str, db: Database, plugins: Plugins) -> tuple[Any, Any]:
     # The database's libraries are slow to import, and most pictures need none.
     from theatrebench._store.connection import reading
     from theatrebench._store.queries import content

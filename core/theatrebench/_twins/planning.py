@@ -12,7 +12,7 @@ from theatrebench._input.errors import InputError
 from theatrebench._input.models import InstanceModel
 from theatrebench._input.validation import validate
 from theatrebench._plugins.functions import Functions
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._runner.caller.dispatch import Shard
 from theatrebench._runs.grid import Grid, Origin, plan
 from theatrebench._runs.instances import Given
@@ -34,13 +34,13 @@ class Plan:
 
 @contextmanager
 def planning(
-    experiment: str | os.PathLike[str] | None, plugins: Paths, **given: Any
+    experiment: str | os.PathLike[str] | None, plugins: Plugins, **given: Any
 ) -> Iterator[Plan]:
     """The plan can be carried out until the block ends."""
     registry = Registry.with_files(plugins)
     with Functions(registry) as functions:
         given["db"] = given["db"] and os.fspath(given["db"])
-        given["methods"] = [functions.named(method) for method in _listed(given["methods"])]
+        given["methods"] = [functions.chosen(method) for method in _listed(given["methods"])]
         given["instances"] = [
             Given(source) if isinstance(source, InstanceModel | Mapping) else source
             for source in _listed(given["instances"])

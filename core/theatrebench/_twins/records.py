@@ -1,6 +1,7 @@
 """Stored runs, as records and as a DataFrame."""
 
 import json
+import logging
 import os
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ from theatrebench._input.arguments import twin
 from theatrebench._input.display import csv_text
 from theatrebench._input.errors import unknown
 from theatrebench._input.json_text import pretty_json
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._store import queries
 from theatrebench._store.connection import DEFAULT_PATH
 from theatrebench._store.records import full_record, records
@@ -20,23 +21,30 @@ if TYPE_CHECKING:
 
 Database = str | os.PathLike[str]
 
+_log = logging.getLogger("theatrebench")
+
 
 def _records(db: Database, experiment: str | None, registry: Registry) -> list[dict[str, Any]]:
     with today(db, registry) as standing:
         found = {} if experiment is None else queries.find_experiment(standing.db, experiment)
-        return list(records(standing, *queries.within(found.get("grids"))))
+        grids = found.get("grids")
+        for remark in standing.input_remarks(grids and {v for g in grids for v in g["variants"]}):
+            _log.warning("%s", remark)
+        return list(records(standing, *queries.within(grids)))
 
 
 def frame_of(db: Database, experiment: str | None, registry: Registry) -> "pd.DataFrame":
     import pandas as pd
 
     frame = pd.DataFrame(_records(db, experiment, registry), columns=RECORD_FIELDS)
-    return frame.astype({"objective": float, "bound": float, "wait_seconds": float})
+    return frame.astype(
+        {"objective": float, "bound": float, "wait_seconds": float, "compile_seconds": float}
+    )
 
 
 @twin
 def results(
-    db: Database = DEFAULT_PATH, *, experiment: str | None = None, plugins: Paths = ()
+    db: Database = DEFAULT_PATH, *, experiment: str | None = None, plugins: Plugins = ()
 ) -> "pd.DataFrame":
     """A row for each run record."""
     return frame_of(db, experiment, Registry.with_files(plugins))
@@ -48,7 +56,7 @@ def export(
     *,
     format: str = "json",
     experiment: str | None = None,
-    plugins: Paths = (),
+    plugins: Plugins = (),
 ) -> str:
     """The run records as "json" or "csv" text."""
     if format not in ("json", "csv"):
@@ -63,7 +71,7 @@ def export(
 
 
 @twin
-def show(run: str, db: Database = DEFAULT_PATH, *, plugins: Paths = ()) -> dict[str, Any]:
+def show(run: str, db: Database = DEFAULT_PATH, *, plugins: Plugins = ()) -> dict[str, Any]:
     """One run's record with its solution, trajectories, log and traceback."""
     with today(db, Registry.with_files(plugins)) as standing:
         return full_record(standing, run)

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 from theatrebench._input.arguments import twin
 from theatrebench._input.display import count_of
 from theatrebench._input.errors import IncompleteGrid, InputError
-from theatrebench._plugins.fingerprint import Parts
-from theatrebench._plugins.registry import Paths
+from theatrebench._observing.checking import said
+from theatrebench._plugins.discovery import are_ours
+from theatrebench._plugins.registry import Plugins
 from theatrebench._plugins.specs import Method
 from theatrebench._runner.caller.claims import Claims
 from theatrebench._runner.caller.dispatch import Backlog, Dispatcher, Shard
@@ -25,6 +26,8 @@ from theatrebench._runner.shared.channel import require_posix
 from theatrebench._runner.shared.cores import usable_cores, whole_cores
 from theatrebench._store.connection import transaction, writing
 from theatrebench._store.experiments import Experiments
+from theatrebench._store.inputs import bring_up_to_date
+from theatrebench._store.upgrading import adopt_commands_runs, unobserved
 from theatrebench._store.writer import Writer, is_settled
 from theatrebench._twins.planning import Plan, parse_shard, planning
 from theatrebench._twins.records import frame_of
@@ -32,6 +35,7 @@ from theatrebench._twins.today import today
 
 if TYPE_CHECKING:
     import pandas as pd
+    from sqlite_utils import Database
 
 _log = logging.getLogger("theatrebench")
 
@@ -48,7 +52,7 @@ def run(
     threads: int | None = None,
     jobs: int | str | None = None,
     db: str | os.PathLike[str] | None = None,
-    plugins: Paths = (),
+    plugins: Plugins = (),
     retry_failed: bool = False,
     shard: str | None = None,
     scheduler: str | None = None,
@@ -86,22 +90,53 @@ def missing_runs(planned: Plan, shard: Shard) -> Backlog:
     """What a run would do, found without writing anything."""
     if not planned.db.exists():
         return Backlog(planned.grids, shard, lambda _: False)
-    with today(planned.db, planned.registry) as standing:
+    is_observed = not all(are_ours(v.plugins) for grid in planned.grids for v in grid.variants)
+    with today(planned.db, planned.registry, slow=is_observed) as standing:
+        if is_observed:
+            # This is a private copy, so it can be brought up to date as a run would.
+            _take_stock(standing.db, planned, Experiments(standing.db, planned.registry))
         is_done = partial(is_settled, standing.db, retry_before=planned.retry_before)
         return Backlog(planned.grids, shard, is_done)
+
+
+def _take_stock(db: "Database", planned: Plan, experiments: Experiments) -> str:
+    """Store the grid, set aside the runs whose files have changed, and say which those are."""
+    settings = planned.settings
+    variants = [variant for grid in planned.grids for variant in grid.variants]
+    for method, files in experiments.edits(variants).items():
+        _log.info("%s has another version, since %s has changed", method, ", ".join(files[:3]))
+    tables = [table.model_dump(mode="json", exclude_defaults=True) for table in settings.tables]
+    stored = experiments.add(settings.name, settings.description, planned.grids, tables)
+    with transaction(db):
+        adopt_commands_runs(db, variants)
+        moved = bring_up_to_date(db, variants)
+    if methods := unobserved(db, variants):
+        _log.info(
+            "an earlier release stored runs of %s without noting the files that they read; "
+            "if one has changed since, `forget` those runs",
+            ", ".join(methods),
+        )
+    for method, moves in moved.items():
+        if moves.set_aside:
+            runs = count_of(moves.set_aside, "stored run")
+            _log.warning("%s, which supersedes %s of %s", said(moves.changes), runs, method)
+        if moves.unchecked:
+            _log.warning(
+                "%s read %s on another machine; it is not here, so those runs stand unchecked",
+                *(method, min(moves.unchecked)),
+            )
+    return stored
 
 
 def carry_out(planned: Plan, shard: Shard, verbose: bool) -> str:
     """Run and store what is missing. Returns the id of the stored experiment."""
     require_posix()
-    settings, retry_before = planned.settings, planned.retry_before
+    retry_before = planned.retry_before
     evaluators = {v.problem: v.evaluator for grid in planned.grids for v in grid.variants}
     with writing(planned.db) as db:
-        writer = Writer(db, retry_before)
-        tables = [table.model_dump(mode="json", exclude_defaults=True) for table in settings.tables]
-        stored = Experiments(db, planned.registry).add(
-            settings.name, settings.description, planned.grids, tables
-        )
+        experiments = Experiments(db, planned.registry)
+        writer = Writer(db, retry_before, experiments.restore)
+        stored = _take_stock(db, planned, experiments)
         for part in pending(db, planned.registry):
             if part.problem in evaluators:
                 rejudge(db, part, evaluators[part.problem])
@@ -114,6 +149,8 @@ def carry_out(planned: Plan, shard: Shard, verbose: bool) -> str:
             print(describe_backlog(backlog, planned.db), file=stream)
         if backlog:
             _work_off(backlog, planned, writer, is_done, verbose)
+            with transaction(db):
+                experiments.restore()
     return stored
 
 
@@ -133,27 +170,9 @@ def _work_off(
     ):
         dispatcher = Dispatcher(executor, writer, claims, is_done, advance)
         dispatcher.run(backlog)
-    _warn_of_outputs(planned)
     if dispatcher.not_run:
         lines = (f"{count_of(n, 'run')} not done: {why}" for why, n in dispatcher.not_run.items())
         raise IncompleteGrid("\n".join(lines))
-
-
-def _warn_of_outputs(planned: Plan) -> None:
-    for variant in (variant for grid in planned.grids for variant in grid.variants):
-        if variant.plugins[0]["kind"] == "command":
-            parts = Parts(
-                planned.registry, planned.registry.methods[variant.problem, variant.method]
-            )
-            if (parts.code.digest, parts.versions(variant.params)) != (
-                variant.code,
-                variant.versions,
-            ):
-                _log.warning(
-                    "the files that %s names changed while it ran, so its runs will be repeated; "
-                    "if it writes them itself, list them in `outputs`",
-                    variant.method,
-                )
 
 
 def _executor(planned: Plan) -> Executor:

@@ -16,7 +16,7 @@ from theatrebench._input.display import count_of
 from theatrebench._input.errors import InputError, unknown
 from theatrebench._input.files import file_name, write_file
 from theatrebench._input.json_text import pretty_json, read_json
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._plugins.specs import Problem
 from theatrebench._runs.formats import solution_in, solution_text, suffix_of
 from theatrebench._runs.instances import instance_model, suite_members
@@ -72,7 +72,7 @@ def export_solutions(
     methods: Iterable[str] = (),
     suites: Iterable[str] = (),
     best_known: Iterable[str] = (),
-    plugins: Paths = (),
+    plugins: Plugins = (),
 ) -> list[Path]:
     """Write each instance's best stored solution as `folder/SUITE/INSTANCE.json`.
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
-from theatrebench._input.params import Choices
+from theatrebench._input.params import One
 from theatrebench._input.validation import validate
 from theatrebench._plugins.functions import Functions
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._plugins.specs import Method
 from theatrebench._runner.caller import warm
 from theatrebench._runner.shared.channel import require_posix
@@ -40,7 +40,7 @@ def solve(
     time_limit: float | str | None = None,
     memory_limit: str | None = None,
     threads: int | None = None,
-    plugins: Paths = (),
+    plugins: Plugins = (),
     experiment: str | os.PathLike[str] | None = None,
     debug: bool = False,
     problem: str | None = None,
@@ -60,17 +60,25 @@ def solve(
     registry = registry_with(plugins, experiment)
     member = select_one(registry, instance, problem)
     with Functions(registry, in_process=debug) as functions:
-        grid = {
-            "name": functions.named(method),
-            "params": {k: Choices([v]) for k, v in (params or {}).items()},
-        }
+        values = {name: One(value) for name, value in (params or {}).items()}
+        grid = functions.chosen({"name": method, "params": values})
         functions.offer([member.problem])
         variants = variants_of(registry, validate(MethodSettings, grid, "method"), [member.problem])
         if len(variants) > 1:
             raise InputError(f"{method} is a grid of {len(variants)} runs; `run` takes grids")
         task = Task(member, variants[0], int(seed), limits)
         outcome = carry_out_here(registry, task) if debug else _supervised(task)
+    _warn_of_failure(task.variant.label, outcome)
     return _record(registry, task, outcome)
+
+
+def _warn_of_failure(label: str, outcome: Outcome) -> None:
+    has_nothing = outcome.objective is None and outcome.bound is None
+    if outcome.exit == "error" or has_nothing:
+        ending = "failed" if outcome.exit == "error" else f"has no solution ({outcome.exit})"
+        text = ": ".join(filter(None, [f"{label} {ending}", outcome.message]))
+        # The command prints the record, which says all this.
+        _log.warning("%s", f"{text}\n{outcome.traceback}".rstrip(), extra={"in_record": True})
 
 
 def _supervised(task: Task) -> Outcome:

@@ -39,6 +39,7 @@ def _settle(copy: Database, registry: Registry, part: Pending) -> None:
     try:
         if part.problem in registry.problems:
             rejudge(copy, part, pinned(registry, part.problem))
+            return
     except Exception as error:
         cause = error if isinstance(error, InputError | IncompleteGrid) else describe(error)
         _log.warning("the runs of %s cannot be checked: %s", part.problem, cause)

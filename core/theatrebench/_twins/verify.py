@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from sqlite_utils import Database
 
 from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._runner.caller.rejudging import pending, rejudge
 from theatrebench._runs.evaluators import pinned
 from theatrebench._store.audit import Finding, audit
 from theatrebench._store.connection import DEFAULT_PATH, reading, snapshot, transaction, writing
 from theatrebench._store.copying import copy_run, copy_the_rest, remember_best_known
+from theatrebench._store.inputs import reconcile
 
 _BATCH = 200
 
@@ -38,7 +40,7 @@ class Audit:
 
 
 @twin
-def verify(db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Paths = ()) -> Audit:
+def verify(db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Plugins = ()) -> Audit:
     """Evaluate every stored solution again."""
     result = Audit()
     with snapshot(db) as opened:
@@ -49,7 +51,10 @@ def verify(db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Paths = ()) ->
 
 @twin
 def merge(
-    sources: Paths, db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Paths = ()
+    sources: Iterable[str | os.PathLike[str]],
+    db: str | os.PathLike[str] = DEFAULT_PATH,
+    *,
+    plugins: Plugins = (),
 ) -> Audit:
     """Add the runs that pass verification. A run that is already there stays as it is."""
     files = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
@@ -65,6 +70,8 @@ def merge(
             with snapshot(file) as source:
                 _merge_one(source, target, registry, result, os.fspath(file))
         _rejudge(target, registry)
+        with transaction(target):
+            reconcile(target)
         remember_best_known(target, registry)
     return result
 

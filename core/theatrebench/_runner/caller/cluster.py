@@ -7,7 +7,7 @@ import uuid
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import distributed
 
@@ -90,6 +90,10 @@ class ClusterExecutor:
             if self._workers.keys() - refusals.keys():
                 self.start(task)
                 return None
+        if isinstance(result, Outcome):
+            # Even on this host, a worker has a folder of its own, and files that we lack.
+            for inputs in filter(None, (result.inputs, result.judged_by)):
+                cast(dict[str, Any], inputs)["host"] += ", through Dask"
         return result
 
     def _survey(self) -> None:

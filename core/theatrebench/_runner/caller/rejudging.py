@@ -5,23 +5,29 @@ A supervisor does the evaluating: this process may have imported the evaluator b
 
 import json
 import logging
+import os
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sqlite_utils import Database
 
 from theatrebench._input.errors import IncompleteGrid
+from theatrebench._observing.checking import GONE, Change, Checker, said
+from theatrebench._observing.places import Anchors
+from theatrebench._plugins.discovery import Source
 from theatrebench._plugins.registry import Registry
 from theatrebench._runner.shared.link import SupervisorLink
 from theatrebench._runs.evaluators import AS_FIRST_RELEASED, evaluator_id
-from theatrebench._runs.meaning import mean_the_same
+from theatrebench._runs.meaning import has_steps, mean_the_same
 from theatrebench._runs.task import Evaluator, NotRun
 from theatrebench._store import queries
 from theatrebench._store.connection import transaction
-from theatrebench._store.rows import UNJUDGED
-from theatrebench._store.writer import cell, latest_stamp, put_evaluator, put_meaning
+from theatrebench._store.inputs import read_inputs
+from theatrebench._store.rows import UNJUDGED, code_in
+from theatrebench._store.writer import cell, latest_stamp, put_evaluator, put_judge
 
 _BATCH = 500
 
@@ -30,64 +36,115 @@ _log = logging.getLogger("theatrebench")
 
 @dataclass(frozen=True)
 class Pending:
-    """A problem's runs that today's evaluator has not seen. `seen` has the ids that it goes by."""
+    """A problem's runs that today's evaluator has not seen, by the ids of their `judges`.
+
+    `changes` are those to its files, by judge, where the judge had today's `code`.
+    """
 
     problem: str
-    seen: tuple[str, str]
+    code: str
+    judges: list[str]
+    changes: Mapping[str, list[Change]]
 
-    condition = "runs.problem = ? AND coalesce(outdated_by, evaluator) NOT IN (?, ?)"
+    condition = (
+        "runs.problem = ? AND coalesce(outdated_by, evaluator) IN (SELECT value FROM json_each(?))"
+    )
 
     @property
     def values(self) -> list[str]:
-        return [self.problem, *self.seen]
+        return [self.problem, json.dumps(self.judges)]
 
 
 def pending(db: Database, registry: Registry) -> list[Pending]:
     """Without a problem's plugin, today's evaluator is the last that the database has seen."""
-    sql = "SELECT DISTINCT problem, coalesce(outdated_by, evaluator) FROM runs"
-    judges = db.execute(sql).fetchall()
+    judges = defaultdict(list)
+    for problem, judge in db.execute(
+        "SELECT DISTINCT problem, coalesce(outdated_by, evaluator) FROM runs"
+    ):
+        judges[problem].append(judge)
     last = dict(db.execute("SELECT problem, id FROM evaluators ORDER BY last_used").fetchall())
     found = []
-    for problem in dict.fromkeys(problem for problem, _ in judges):
+    for problem, ids in judges.items():
         known = problem in registry.problems
-        today = evaluator_id(registry, problem) if known else last.get(problem, "")
-        seen = today, "" if AS_FIRST_RELEASED.get(problem) == today else today
-        if any(of == problem and judge not in seen for of, judge in judges):
-            found.append(Pending(problem, seen))
+        code = evaluator_id(registry, problem) if known else code_in(last.get(problem)) or ""
+        seen = code, "" if AS_FIRST_RELEASED.get(problem) == code else code
+        changes = dict(_changes(db, registry, problem, [j for j in ids if code_in(j) == code]))
+        if unseen := [judge for judge in ids if code_in(judge) not in seen or judge in changes]:
+            found.append(Pending(problem, code, unseen, changes))
     return found
+
+
+def _changes(
+    db: Database, registry: Registry, problem: str, judges: list[str]
+) -> Iterator[tuple[str, list[Change]]]:
+    """A judge of an earlier release was not observed, so it has to be asked again to find out."""
+    sources = (
+        [e.plugin.source for e in registry.lineage(problem)] if problem in registry.problems else []
+    )
+    if all(source.is_ours for source in sources):
+        return
+    checker = Checker(Anchors(os.getcwd(), sources[-1].home()))
+    for judge in judges:
+        _, is_observed, inputs = judge.partition("+")
+        if (changes := checker.changes(read_inputs(db, inputs))) or not is_observed:
+            yield judge, changes
 
 
 def rejudge(db: Database, part: Pending, evaluator: Evaluator) -> None:
     """Each run ends up either tied to this evaluator, or outdated by it."""
     sql = "SELECT id, maximise, meaning FROM evaluators WHERE problem = ?"
     earlier = {"": (False, None)} | {key: rest for key, *rest in db.execute(sql, [part.problem])}
-    judges = db.execute(f"SELECT DISTINCT evaluator FROM runs WHERE {part.condition}", part.values)
-    cause = (
-        "come from an earlier release" if judges.fetchall() == [("",)] else "had another evaluator"
-    )
-    _log.info("checking the stored runs of %s, which %s", part.problem, cause)
+    _announce(part)
     with closing(SupervisorLink()) as supervisor:
         for content, runs in _batches(db, part):
+            for run in runs:
+                run["had_other_rules"] = run["evaluator"] not in ("", part.code)
             answer = supervisor.judge_again(evaluator, content, runs)
             if isinstance(answer, NotRun):
                 raise IncompleteGrid(answer.reason)
             other_problem = {
                 judge
                 for judge, (maximise, meaning) in earlier.items()
-                if maximise != evaluator.maximise or not mean_the_same(meaning, answer["meaning"])
+                if maximise != evaluator.maximise
+                or not mean_the_same(meaning, answer["meaning"])
+                # `reveal` may have read the file, and then the method saw other steps.
+                or (has_steps(meaning) and _read_other_files(db, judge, evaluator))
             }
             with transaction(db):
                 put_evaluator(db, evaluator, latest_stamp(db))
-                put_meaning(db, evaluator, answer["meaning"])
+                judge = put_judge(db, evaluator, answer["inputs"], answer["meaning"])
                 for run, fields in zip(runs, answer["verdicts"], strict=True):
-                    _update(
-                        db, run, None if run["evaluator"] in other_problem else fields, evaluator
-                    )
+                    _update(db, run, None if run["evaluator"] in other_problem else fields, judge)
+
+
+def _read_other_files(db: Database, judge: str, evaluator: Evaluator) -> bool:
+    checker = Checker(Anchors(os.getcwd(), Source(**evaluator.plugins[-1]).home()))
+    return bool(checker.changes(read_inputs(db, judge.partition("+")[2])))
+
+
+def _announce(part: Pending) -> None:
+    if changes := [change for found in part.changes.values() for change in found]:
+        _log.warning("checking the stored runs of %s again, since %s", part.problem, said(changes))
+    elif set(part.judges) <= {"", part.code}:
+        _log.info(
+            "checking the stored runs of %s, which come from an earlier release", part.problem
+        )
+    else:
+        _log.info("checking the stored runs of %s, which had another evaluator", part.problem)
 
 
 def withdraw(db: Database, part: Pending) -> None:
-    """For a reader's copy, where there is no evaluator to ask."""
-    db.execute(f"UPDATE runs SET outdated_by = ? WHERE {part.condition}", [UNJUDGED, *part.values])
+    """For a reader's copy, where there is no evaluator to ask.
+
+    Verdicts of today's code stay, unless a file is there to show that they are stale.
+    """
+    stale = [
+        judge
+        for judge in part.judges
+        if judge not in part.changes or any(c.how != GONE for c in part.changes[judge])
+    ]
+    sql = f"UPDATE runs SET outdated_by = ? WHERE {part.condition}"
+    db.execute(sql, [UNJUDGED, *replace(part, judges=stale).values])
 
 
 def _batches(db: Database, part: Pending) -> Iterator[tuple[str, list[dict[str, Any]]]]:
@@ -100,18 +157,18 @@ def _batches(db: Database, part: Pending) -> Iterator[tuple[str, list[dict[str, 
         message, finished_at, solution, trajectory, history FROM runs LEFT JOIN outputs USING (id)
         WHERE id IN (SELECT value FROM json_each(?))"""
     for digest, ids in waiting.items():
-        content = db.execute("SELECT content FROM instances WHERE digest = ?", [digest]).fetchone()
+        content = queries.content(db, digest)
         for start in range(0, len(ids), _BATCH):
             found = queries.rows(db, sql, [json.dumps(ids[start : start + _BATCH])])
             if runs := [queries.parse_fields(row, ["trajectory"]) for row in found]:
-                yield content[0] if content else "", runs
+                yield content, runs
 
 
 def _update(
-    db: Database, run: Mapping[str, Any], fields: Mapping[str, Any] | None, evaluator: Evaluator
+    db: Database, run: Mapping[str, Any], fields: Mapping[str, Any] | None, judge: str
 ) -> None:
     # Another runner may have repeated the run meanwhile.
-    row = {"id": run["id"], "finished_at": run["finished_at"], "judge": evaluator.id}
+    row = {"id": run["id"], "finished_at": run["finished_at"], "judge": judge}
     same_run = "id = :id AND finished_at = :finished_at"
     if fields is None:
         db.conn.execute(f"UPDATE runs SET outdated_by = :judge WHERE {same_run}", row)

@@ -9,17 +9,20 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from theatrebench._input.errors import Unsupported, describe
 from theatrebench._input.json_text import to_json
+from theatrebench._plugins.kernels import on_compiling
 from theatrebench._runner.child.handle import LONGEST_MESSAGE, RunHandle, TimedOut
 from theatrebench._runner.child.methods import Methods
-from theatrebench._runner.shared.events import END
+from theatrebench._runner.shared.events import COMPILING, END
 from theatrebench._runner.shared.views import Turn, receive_view
-from theatrebench._runs.seeds import seed_globals
+from theatrebench._runs.seeds import branch, seed_globals
 from theatrebench._runs.task import Task
 
+_TAPS = str(Path(__file__).parents[2] / "_observing")
 _LONGEST_TRACEBACK = 20_000
 _MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENFILE, errno.EIO, errno.ESTALE)
 
@@ -28,6 +31,7 @@ def carry_out(methods: Methods, instance: Any, task: Task, events: int, views: l
     faulthandler.enable()
     own_pid = os.getpid()
     send = partial(_send, events, threading.Lock())
+    on_compiling(lambda is_on: send(COMPILING, to_json(is_on)))
     try:
         ending = call(methods, instance, task, send, partial(receive_view, *views))
     except BaseException as error:
@@ -49,6 +53,8 @@ def call(
 ) -> dict[str, str]:
     """Returns the ending, unless the method raises."""
     seed_globals(task.seed)
+    for generator in methods.generators:
+        branch(generator, task.seed)
     run = RunHandle(task, methods, send)
     try:
         if methods.main.problem.reveal is None:
@@ -75,6 +81,7 @@ def failure(error: BaseException) -> dict[str, str]:
     while frames and frames.tb_frame.f_globals.get("__name__", "").startswith("theatrebench._"):
         frames = frames.tb_next
     lines = traceback.format_exception(type(error), error, frames)
+    lines = [line for line in lines if not line.startswith(f'  File "{_TAPS}')]
     ending = {
         "exit": "out_of_memory" if isinstance(error, MemoryError) else "error",
         "message": describe(error)[:LONGEST_MESSAGE],

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -10,10 +11,13 @@ from typing import Any
 from theatrebench._input.errors import InputError, unknown
 from theatrebench._plugins.discovery import installed_sources
 from theatrebench._plugins.fingerprint import Code, Parts
+from theatrebench._plugins.kernels import key_cache_by_values
 from theatrebench._plugins.numba_cache import caching_in, numba_cache
+from theatrebench._plugins.reach import Reach
 from theatrebench._plugins.registry import Entry, Registry
 from theatrebench._plugins.specs import Method, Problem, resolve
 from theatrebench._runs.instances import parse_instance, part_for
+from theatrebench._runs.seeds import generators_among
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,22 @@ class Ready:
 
 
 class Methods:
-    """Making this imports and compiles them all."""
+    """Making this imports and compiles them all, within `scope`. `reach` is of the user's ones."""
 
-    def __init__(self, registry: Registry, parts: Parts, scratch: Path | None = None) -> None:
-        self._registry, self._scratch = registry, scratch
+    def __init__(
+        self,
+        registry: Registry,
+        parts: Parts,
+        scratch: Path | None = None,
+        scope: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
+        self._registry, self._scratch, self._scope = registry, scratch, scope
         self._ready: dict[tuple[str, str], Ready] = {}
         self._warm_up_used(parts.used)
         self.main = self._warm_up(*parts.all[0])
+        users = [entry.spec for entry, _ in parts.all if not entry.plugin.source.is_ours]
+        self.reach = Reach(resolve(part) for spec in users for part in (spec.solve, spec.warm_up))
+        self.generators = generators_among(self.reach.objects) if users else []
 
     def _warm_up_used(self, used: list[tuple[Entry[Method], Code]]) -> None:
         for entry, code in used:
@@ -49,11 +62,15 @@ class Methods:
         method, problem = entry.spec, self._registry.problem(entry.spec.problem).spec
         resolve(problem.instance)
         resolve(problem.reveal)
+        if "numba" in code.libraries and not entry.plugin.source.is_ours:
+            key_cache_by_values()
         # Its own cache, so that an edit to its caller does not compile it again.
-        with caching_in(numba_cache(code.family, self._scratch)):
+        with caching_in(numba_cache(code.family, self._scratch)), self._scope():
             solve = resolve(method.solve)
             if method.warm_up:
                 resolve(method.warm_up)()
+            if entry.plugin.source.kind == "function":
+                entry.plugin.module.compile_kernels()
         if "numpy" in sys.modules or "numpy" in code.libraries:
             # NumPy loads its generator on first use, which would be after the run has seeded it.
             import_module("numpy.random")

@@ -17,7 +17,6 @@ from theatrebench._runner.child.methods import Methods
 from theatrebench._runner.server.pinned import Differs, PinnedMethod
 from theatrebench._runner.shared import processes
 from theatrebench._runner.shared.channel import Channel, Closed, readable
-from theatrebench._runner.shared.opened import Opened
 from theatrebench._runs.instances import instance_model
 from theatrebench._runs.task import Task
 
@@ -40,7 +39,8 @@ class _Server:
         self._channel = channel
         self._method: PinnedMethod | None = None
         self._methods: Methods
-        self._opened = Opened()
+        # Sent with the first answer only.
+        self._report: dict[str, Any] | None = None
         self._spare: tuple[int, Channel] | None = None
         self._child_ended, wake_up = os.pipe()
         os.set_blocking(wake_up, False)
@@ -56,7 +56,9 @@ class _Server:
                 self._channel.send({"differs": str(reason)})
                 raise Closed from None
             except BaseException as error:
-                self._channel.send({"failed": failure(error)})
+                self._channel.send(
+                    {"failed": failure(error), "start_up": self._method and self._method.start_up()}
+                )
                 raise Closed from None
             try:
                 child = self._start(order, task, self._channel.descriptors)
@@ -65,7 +67,8 @@ class _Server:
                 raise Closed from None
             for descriptor in self._channel.descriptors:
                 os.close(descriptor)
-            self._channel.send({"child": child})
+            self._channel.send({"child": child, "start_up": self._report})
+            self._report = None
             usage = self._wait_for(child)
             self._channel.send(usage)
             if usage["cpu_seconds"] < _SHORT_RUN_SECONDS and _is_small(task):
@@ -73,12 +76,11 @@ class _Server:
 
     def _prepare(self, task: Task, order: dict[str, Any]) -> None:
         if self._method is None:
-            with self._opened.recording(order["lingers"]):
-                self._method = PinnedMethod(task.variant, Path(order["scratch"]).parent)
+            self._method = PinnedMethod(task.variant, Path(order["scratch"]).parent)
+            self._method.load(task.variant)
+            self._report = self._method.start_up()
             self._methods = self._method.methods
             self._settle()
-        if changed := self._opened.changed():
-            raise Differs(f"read {changed} before it changed")
         self._method.verify(task.variant)
         if not (self._spare and _is_small(task)):
             self._instance_of(task)
@@ -145,7 +147,10 @@ class _Server:
                 os.set_inheritable(descriptor, False)
             for descriptor in (log, self._child_ended, self._wake_up):
                 os.close(descriptor)
-            carry_out(self._methods, self._instance_of(task), task, events, views)
+            instance = self._instance_of(task)
+            if self._method and self._method.listener:
+                self._method.listener.report_to(order["sightings"])
+            carry_out(self._methods, instance, task, events, views)
         finally:
             os._exit(0)
 

@@ -18,11 +18,9 @@ Bundle = dict[str, tuple[bytes, int]]
 
 
 def _folder(source: Source) -> Path | None:
-    if source.kind == "command":
-        return Path(json.loads(source.target)["folder"])
     if source.kind == "function":
         return Path(json.loads(source.target)["file"]).parent
-    return Path(source.target).parent if source.is_file else None
+    return None if source.kind == "installed" else Path(source.home())
 
 
 def bundles_for(registry: Registry, variant: Variant) -> dict[str, Bundle]:
@@ -47,7 +45,9 @@ def bundles_for(registry: Registry, variant: Variant) -> dict[str, Bundle]:
 
 def _own_files(plugin: Plugin, variant: Variant) -> Iterable[str | Path]:
     if plugin.source.kind == "command":
-        return list(plugin.module.files_for(variant.params).values())
+        command = plugin.module
+        named = command.files(with_data=True) | command.files_for(variant.params, with_data=True)
+        return list(named.values())
     if plugin.source.kind == "function":
         return [plugin.module.file]
     return code_behind(plugin, [plugin.module]).files

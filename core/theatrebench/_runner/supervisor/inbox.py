@@ -32,6 +32,8 @@ class Inbox:
         self._notes: dict[str, Any] = {}
         self._note_sizes: dict[str, int] = {}
         self._remarks: list[str] = []
+        # When it started and stopped, in turn.
+        self._compiling: list[float] = []
         # When the child was last told to go on, until it says that it has.
         self._released_at: float | None = ordered_at
         self.decided_at: float | None = None
@@ -73,6 +75,8 @@ class Inbox:
                 self._take_bound(float(json.loads(text)), seconds)
         elif kind == events.DECIDED and self._steps:
             self.decided_at = now if self._steps.shown else None
+        elif kind == events.COMPILING:
+            self._compiling.append(seconds)
         elif kind == events.REMARK:
             if len(self._remarks) < MAX_REMARKS and (said := json.loads(text)) not in self._remarks:
                 self._remarks.append(str(said))
@@ -138,6 +142,10 @@ class Inbox:
         self._waiting_bytes -= len(submission.text)
         self.last_rejection = self._verdicts.judge(submission)
         return True
+
+    def compile_seconds(self, end: float) -> float:
+        times = self._compiling + [end] * (len(self._compiling) % 2)
+        return round(max(0.0, sum(times[1::2]) - sum(times[::2])), 6)
 
     def outcome(self) -> Outcome:
         """What was established, once everything has been evaluated."""

@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from theatrebench._observing.places import Territory
 from theatrebench._plugins.numba_cache import numba_cache
 from theatrebench._runner.shared import processes
 from theatrebench._runner.shared.channel import Channel, Closed, readable, spawn
@@ -22,6 +23,7 @@ from theatrebench._runner.supervisor.pinning import Pinner
 from theatrebench._runner.supervisor.pipes import CappedLog, Pipe
 from theatrebench._runner.supervisor.problems import Problems
 from theatrebench._runner.supervisor.watch import RunnerGone, Watch
+from theatrebench._runner.supervisor.witness import Witness
 from theatrebench._runs.decisions import Decisions
 from theatrebench._runs.task import NotRun, Outcome, Task
 from theatrebench._runs.tolerances import is_starved
@@ -43,34 +45,46 @@ class _Supervisor:
         self._scratch = scratch / "run"
         self._scratch.mkdir()
         self._machine = describe_machine(processes.adopt_orphans())
-        self.problems = Problems()
-        # Whether it is kept between calls, during which any file may change.
-        self.lingers = False
+        self._territory = Territory(scratch)
+        self.problems = Problems(self._territory)
+        self._witnesses: dict[_Key, Witness] = {}
         self._pinner = Pinner()
         self._servers: dict[_Key, tuple[subprocess.Popen[bytes], Channel]] = {}
         self._failed_warm_ups: dict[_Key, Outcome] = {}
         # Apart from the runs' pipes, so that none of a child's first output is taken for it.
         self._warm_up_output = Pipe()
 
-    def carry_out(self, task: Task) -> Outcome | NotRun:
+    def carry_out(self, task: Task, is_stored: bool) -> Outcome | NotRun:
         variant = task.variant
         key = (variant.problem, variant.method, variant.code, task.limits.threads)
         if key in self._failed_warm_ups:
-            return replace(self._failed_warm_ups[key], machine=self._machine)
+            return self._failed_warm_ups[key]
         # The server starts first, so that its imports overlap with the problem's.
         self._server(task, key)
-        with self._pinner.claim(task.limits.threads) as cpus:
+        witness = self._witnesses[key]
+        witness.before_run(variant)
+        with (
+            self._pinner.claim(task.limits.threads) as cpus,
+            self.problems.judging(variant.evaluator),
+        ):
             result = self._run(task, key, cpus)
         if isinstance(result, NotRun):
             return result
         if is_starved(result.wait_seconds, result.seconds, result.cpu_seconds):
             self._pinner.choose_afresh()
-        return replace(
-            result, machine=self._machine, cpus=cpus, meaning=self.problems.meaning(variant.problem)
+        result = replace(
+            witness.after_run(result, is_stored),
+            machine=self._machine,
+            cpus=cpus,
+            meaning=self.problems.meaning(variant.problem),
+            judged_by=self.problems.inputs(variant.problem, is_stored),
         )
+        if key in self._failed_warm_ups:
+            self._failed_warm_ups[key] = replace(result, cpus=None)
+        return result
 
     def _run(self, task: Task, key: _Key, cpus: list[int] | None) -> Outcome | NotRun:
-        verdicts = self.problems.verdicts_for(task, self.lingers)
+        verdicts = self.problems.verdicts_for(task)
         if isinstance(verdicts, NotRun):
             return verdicts
         process, server = self._servers[key]
@@ -82,8 +96,10 @@ class _Supervisor:
                 views.send(verdicts.shown, 0.0)
                 descriptors += views.descriptors
             inbox = Inbox(verdicts, ordered_at=time.monotonic())
-            setting = {"scratch": str(self._scratch), "cpus": cpus, "lingers": self.lingers}
+            witness = self._witnesses[key]
+            setting = {"scratch": str(self._scratch), "cpus": cpus, "sightings": witness.file}
             answer = self._order(told.to_message() | setting, server, descriptors)
+            witness.started_up(answer.pop("start_up", None))
             if "child" not in answer:
                 self._dismiss(key)
                 return self._not_started(task, key, answer, process)
@@ -110,11 +126,15 @@ class _Supervisor:
     def _server(self, task: Task, key: _Key) -> None:
         for other, (process, _) in list(self._servers.items()):
             is_outdated = other[:2] == key[:2] and other[2] != key[2]
-            if is_outdated or (other == key and process.poll() is not None):
+            if is_outdated or (
+                other == key and (process.poll() is not None or self._witnesses[key].is_outdated())
+            ):
                 self._dismiss(other)
         if key not in self._servers:
             if len(self._servers) >= MAX_SERVERS:
                 self._dismiss(next(iter(self._servers)))
+            self._territory.include_plugins(task.variant.plugins)
+            self._witnesses[key] = Witness(task.variant, self._scratch.parent, self._territory)
             self._servers[key] = spawn(
                 "theatrebench._runner.server.main",
                 task.limits.threads,
@@ -169,6 +189,7 @@ class _Supervisor:
 
     def _dismiss(self, key: _Key) -> None:
         process, channel = self._servers.pop(key)
+        del self._witnesses[key]
         channel.close()
         if process.poll() is None:
             processes.kill_group(process.pid)
@@ -186,8 +207,10 @@ def _serve(supervisor: _Supervisor, runner: Channel) -> None:
         order = runner.receive()
         if "task" in order:
             linger = order["linger"]
-            supervisor.lingers = linger is not None
-            runner.send(vars(supervisor.carry_out(Task.from_message(order["task"]))))
+            # A supervisor that lingers serves `solve`, which stores nothing.
+            runner.send(
+                vars(supervisor.carry_out(Task.from_message(order["task"]), linger is None))
+            )
         else:
             runner.send(supervisor.problems.judge_again(order))
 

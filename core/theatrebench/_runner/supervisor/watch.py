@@ -148,6 +148,7 @@ class Watch:
         outcome = self.inbox.outcome()
         outcome.exit, outcome.traceback = ending["exit"], ending.get("traceback", "")
         outcome.seconds = round(ending["seconds"], 6)
+        outcome.compile_seconds = self.inbox.compile_seconds(outcome.seconds)
         on_the_clock = usage.get("cpu_seconds", 0.0) - self.inbox.seconds_reading_views
         outcome.cpu_seconds = round(max(0.0, on_the_clock), 6)
         if MEASURES_WAITING:

@@ -10,7 +10,7 @@ from string import Template
 from theatrebench._input.arguments import twin
 from theatrebench._input.errors import InputError
 from theatrebench._input.files import file_name, write_file
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _FILES = {
@@ -22,7 +22,7 @@ _FILES = {
 
 
 @twin
-def new_plugin(name: str | os.PathLike[str], problem: str, *, plugins: Paths = ()) -> Path:
+def new_plugin(name: str | os.PathLike[str], problem: str, *, plugins: Plugins = ()) -> Path:
     """The folder's own name becomes that of the package and of its method. Returns the folder."""
     folder, registry = Path(name), Registry.with_files(plugins)
     package = folder.name.lower().replace("-", "_")
