@@ -59,8 +59,10 @@ def spy(view, run):
             start, end = (int(address, 16) for address in addresses.split("-"))
             if rights.startswith("rw") and end - start < 2**28:
                 memory.seek(start)
-                numbers = re.findall(rb"[0-9]{{8}}", memory.read(end - start))
-                found |= {{int(number) % 9999991 for number in numbers}}
+                text = memory.read(end - start)
+                starts = (m.start() - n for m in re.finditer(b"3456", text) for n in (1, 2, 3))
+                windows = (text[first : first + 8] for first in starts)
+                found |= {{int(window) % 9999991 for window in windows if window.isdigit()}}
     marks = {[secret % 9999991 for secret in SECRETS]}
     run.memory.setdefault("found", []).append([mark in found for mark in marks])
     run.note(found=run.memory["found"])

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from support import TINY, cli, cli_json, plugin_with, processes_in, start, wait_until, write
+from support import TINY, cli, cli_json, plugin_with, processes_in, start, wait_until
 
 GRID = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py", "--time-limit", "100"]
 HANGS_ON_THE_FIFTH = """
     with open("started", "a") as file:
         print(run.seed, file=file)
-    if os.path.exists("hang") and len(open("started").readlines()) == 5:
+    if "HANG" in os.environ and len(open("started").readlines()) == 5:
         if os.fork():
             open("hanging", "w").close()
         time.sleep(600)
@@ -29,11 +29,11 @@ def started():
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_the_same_command_carries_on(stop, tmp_path):
     plugin_with("mine.py", HANGS_ON_THE_FIFTH)
-    write("hang", "")
     runner = start(
         *GRID,
         *("--seeds", "9"),
         start_new_session=True,
+        env=os.environ | {"HANG": "1"},
         preexec_fn=lambda: [
             signal.signal(s, signal.SIG_DFL) for s in (signal.SIGINT, signal.SIGHUP)
         ],
@@ -50,7 +50,6 @@ def test_the_same_command_carries_on(stop, tmp_path):
     first = started()
     assert {run["seed"] for run in cli_json("export")} == set(first[:4])
 
-    os.remove("hang")
     assert "4 already in results.db, 5 to run" in cli(*GRID, "--seeds", "9").stderr
     assert sorted(started()[5:]) == sorted(set(range(9)) - set(first[:4]))
 

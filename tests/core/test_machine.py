@@ -21,10 +21,10 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's sch
 
 
 @on_linux
-def test_a_starved_run_is_remarked_on_and_retried_but_a_sleeping_one_is_not():
+def test_a_starved_run_is_remarked_on_and_retried_but_a_sleeping_one_is_not(monkeypatch):
     body = """
-        if os.path.exists("crowded") and run.seed == 0:
-            os.sched_setaffinity(0, [int(open("crowded").read())])
+        if "CROWDED" in os.environ and run.seed == 0:
+            os.sched_setaffinity(0, [int(os.environ["CROWDED"])])
             while run.elapsed < 0.8:
                 pass
         time.sleep(0.5 * run.seed)
@@ -32,7 +32,7 @@ def test_a_starved_run_is_remarked_on_and_retried_but_a_sleeping_one_is_not():
     """
     plugin_with("mine.py", body)
     cpu = max(os.sched_getaffinity(0))
-    write("crowded", str(cpu))
+    monkeypatch.setenv("CROWDED", str(cpu))
     hogs = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(2)]
     try:
         for hog in hogs:
@@ -44,7 +44,7 @@ def test_a_starved_run_is_remarked_on_and_retried_but_a_sleeping_one_is_not():
             hog.wait()
     assert "1 run of mine waited for a CPU" in output
     assert [run["starved"] for run in cli_json("export")] == [True, False]
-    os.remove("crowded")
+    monkeypatch.delenv("CROWDED")
     assert "0 to run" in cli(*GRID, "--seeds", 2, "--dry-run").stdout
     again = cli(*GRID, "--seeds", 2, "--retry-failed")
     assert "1 to run" in again.stderr

@@ -179,7 +179,18 @@ def test_nothing_hidden_reaches_a_method_through_a_cluster_or_a_shard(cluster):
     add_worker("far")
     guessing.write_study()
     write("spy.py", guessing.SPY)
-    grid = ["run", "-i", "secret.json", *guessing.PLUGIN, "--plugin", "spy.py", "--seeds", 4]
+    grid = [
+        "run",
+        "-i",
+        "secret.json",
+        *guessing.PLUGIN,
+        "--plugin",
+        "spy.py",
+        "--seeds",
+        4,
+        "--time-limit",
+        100,
+    ]
     for shard in ("1/2", "2/2"):
         cli(*grid, "--scheduler", address, "--shard", shard)
     assert [run["notes"] for run in cli_json("export")] == [guessing.SPIED] * 4

@@ -49,7 +49,9 @@ def solved(method, **options):
 def test_nothing_hidden_and_no_later_step_reaches_the_methods_process():
     write("spy.py", SPY)
     # The later seeds come from a server that has seen runs to their end.
-    runs = theatrebench.run(instances=["secret.json"], plugins=[*FILES, "spy.py"], seeds=3)
+    runs = theatrebench.run(
+        instances=["secret.json"], plugins=[*FILES, "spy.py"], seeds=3, time_limit=100
+    )
     assert list(runs.notes) == [SPIED] * 3
 
 
