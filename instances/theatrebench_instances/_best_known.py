@@ -29,7 +29,7 @@ def read(suite: str, folder: Path = FOLDER) -> dict[str, Row]:
     path = folder / f"{suite}.csv"
     if not path.is_file():
         return {}
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return {
             row["instance"]: {key: _cell(key, row.get(key)) for key in FIELDS}
             for row in csv.DictReader(file)

@@ -113,8 +113,8 @@ def test_a_bound_keeps_its_method_and_budget(stored, old, method, kept):
     assert (row["bound_source"], row["bound_budget"]) == kept
 
 
-def test_a_file_without_budgets_is_read_and_gains_them(stored):
-    columns = "instance,digest,objective,bound,source,published,published_by"
+def test_a_file_with_a_byte_order_mark_and_no_budgets_is_read_and_gains_them(stored):
+    columns = "\ufeffinstance,digest,objective,bound,source,published,published_by"
     write(OUT / f"{SUITE}.csv", f"{columns}\nsmall,{SHIPPED['digest']},1e9,7,first,,\n")
     row = updated(stored[0] / "plain.db")[1]
     assert (row["budget"], row["bound"], row["bound_source"]) == ("10 s, 1 thread", 7, None)
