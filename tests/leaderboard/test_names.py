@@ -1,12 +1,13 @@
 """Display names and captions."""
 
+import json
 import re
 from pathlib import Path
 
 import pytest
 
 import theatrebench
-from support import TINY, cli, cli_json, plugin_with
+from support import TINY, cli, cli_json, plugin_with, write
 from theatrebench_leaderboard import report
 
 pytestmark = pytest.mark.xdist_group("names")
@@ -68,3 +69,16 @@ def test_a_caption_replaces_one_title_and_leads_several(db):
 )
 def test_a_name_that_would_mislead_is_refused(db, flags, message):
     assert message in cli("report", "--db", db, "--name", *flags, status=2).stderr
+
+
+def test_an_experiments_table_has_its_own_which_flags_override():
+    study = f"""
+        instances = [{json.dumps(str(TINY))}]
+        methods = ["release-date"]
+        [[tables]]
+        caption = "From the file"
+        names = {{ release-date = "FCFS" }}
+        """
+    assert re.match("From the file\n.*\nFCFS ", cli("run", write("study.toml", study)).stdout, re.S)
+    text = cli("report", "--experiment", "study", "--name", "release-date", "New").stdout
+    assert re.match("From the file\n.*\nNew ", text, re.S)

@@ -55,6 +55,7 @@ class StoredRun(NamedTuple):
     machine: str = ""
     wait_seconds: float | None = None
     figures: Mapping[str, Any] = {}
+    compile_seconds: float | None = None
 
     @property
     def crashed(self) -> bool:

@@ -95,6 +95,11 @@ def outdated_remark(entrants: list[Entrant]) -> Iterator[str]:
         )
 
 
+def input_remarks(stored: Stored, entrants: list[Entrant]) -> Iterator[str]:
+    for remark in stored.standing.input_remarks({entrant.variant["id"] for entrant in entrants}):
+        yield Advice(remark, f"{remark.rpartition('; ')[0]}.")
+
+
 def with_own_best(
     stored: Stored, instances: list[Instance], entrants: list[Entrant]
 ) -> list[Entrant]:

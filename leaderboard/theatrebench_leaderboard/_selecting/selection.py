@@ -26,6 +26,7 @@ from theatrebench_leaderboard._selecting.comparison import (
     natural,
 )
 from theatrebench_leaderboard._selecting.history import (
+    input_remarks,
     instance_remarks,
     one_version_each,
     outdated_remark,
@@ -171,7 +172,7 @@ def _comparison(
     if theirs:
         _find_bounds(stored, instances)
     _tell_namesakes_apart(instances)
-    remarks += _machine_remarks(stored, ours)
+    remarks += [*input_remarks(stored, ours), *_machine_remarks(stored, ours)]
     everyone = sorted([*labelled(ours), *theirs], key=lambda entrant: natural(entrant.label))
     return Comparison(problem, suite, instances, everyone, remarks, has_steps)
 

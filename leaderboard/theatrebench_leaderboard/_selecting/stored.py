@@ -121,14 +121,15 @@ def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
     cursor = standing.db.conn.execute(
         f"""SELECT variant, time_limit, threads, memory_limit_mb, digest, id, seed, objective,
             bound, status, exit, seconds, cpu_seconds, peak_memory_mb, rejected, machine,
-            wait_seconds, outdated_by, trajectory, {"metrics, notes" if figures else "NULL, NULL"}
+            wait_seconds, compile_seconds, outdated_by, trajectory,
+            {"metrics, notes" if figures else "NULL, NULL"}
         FROM runs LEFT JOIN outputs USING (id) WHERE {condition}""",
         values,
     )
     runs: dict[Any, dict[str, list[StoredRun]]] = defaultdict(lambda: defaultdict(list))
     for row in cursor:
         digest, run, seed, objective, bound, status, ending, seconds, cpu, peak = row[4:14]
-        rejected, machine, waited, outdated_by, trajectory, metrics, notes = row[14:]
+        rejected, machine, waited, compiled, outdated_by, trajectory, metrics, notes = row[14:]
         if outdated_by is not None:
             key = row[0], Budget(*row[1:4])
             stored.outdated.setdefault(key, {}).setdefault(digest, []).append(seed)
@@ -145,7 +146,8 @@ def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
         # SQLite makes a new string for every row, and these few are repeated throughout.
         status, ending, machine = sys.intern(status), sys.intern(ending), sys.intern(machine)
         fields = run, seed, objective, bound, status, ending, refuted, seconds, cpu, peak, rejected
-        runs[row[:4]][digest].append(StoredRun._make((*fields, integral, machine, waited, kept)))
+        stored_run = StoredRun._make((*fields, integral, machine, waited, kept, compiled))
+        runs[row[:4]][digest].append(stored_run)
     stored.runs = {(key[0], Budget(*key[1:])): dict(found) for key, found in runs.items()}
 
 

@@ -9,6 +9,9 @@ from theatrebench_leaderboard._scoring.scores import Scored
 from theatrebench_leaderboard._selecting.comparison import Advice, Comparison, Entrant, Instance
 from theatrebench_leaderboard._selecting.history import some
 
+# A run that compiled for longer than both of these is remarked on.
+_COMPILING_SHARE, _COMPILING_SECONDS = 0.1, 0.1
+
 
 def remarks(scored: Scored, rows: Sequence[Row], layout: Layout) -> list[str]:
     return [*scored.comparison.remarks, *_about_scores(scored, rows, layout)]
@@ -42,6 +45,7 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
         runs = count_of(sum(row["starved"] for row in rows), "run")
         fact = f"{runs} of {names} waited for a CPU, on a busy machine"
         yield Advice(f"{fact}; --retry-failed repeats them.", f"{fact}.")
+    yield from filter(None, map(_compiling_remark, entrants))
     for entrant in entrants:
         if run := _first_trouble(entrant):
             yield Advice(f"See why {entrant.shown} went wrong: theatrebench show {run}")
@@ -90,6 +94,22 @@ def _beyond_bounds(entrant: Entrant, instances: Sequence[Instance]) -> list[str]
         and instance.known_bound is not None
         and contradicts(run.objective, instance.known_bound, instance.sign)
     ]
+
+
+def _compiling_remark(entrant: Entrant) -> str | None:
+    shares = [
+        run.compile_seconds / max(run.seconds, run.compile_seconds)
+        for run in _runs(entrant)
+        if (run.compile_seconds or 0) > _COMPILING_SECONDS
+        and run.compile_seconds > _COMPILING_SHARE * run.seconds
+    ]
+    if not shares:
+        return None
+    fact = (
+        f"{count_of(len(shares), 'run')} of {entrant.shown} spent "
+        f"{'up to ' * (len(shares) > 1)}{max(shares):.0%} of the time compiling"
+    )
+    return Advice(f"{fact}; a warm_up would do that off the clock.", f"{fact}.")
 
 
 def _oversteps_threads(entrant: Entrant) -> bool:
