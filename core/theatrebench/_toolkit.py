@@ -21,7 +21,7 @@ from theatrebench._input.json_text import pretty_json
 from theatrebench._input.params import label_of, split_version
 from theatrebench._input.units import format_megabytes, parse_megabytes, parse_seconds
 from theatrebench._lazy import lazy_attributes
-from theatrebench._plugins.registry import Paths, Registry
+from theatrebench._plugins.registry import Paths, Plugins, Registry
 from theatrebench._plugins.specs import resolve
 from theatrebench._runs import pictures
 
@@ -30,11 +30,15 @@ if TYPE_CHECKING:
     from theatrebench._input.validation import validate
     from theatrebench._runner.shared.machine import UNENFORCED
     from theatrebench._runs.best_known import BestKnown, Shipped
-    from theatrebench._runs.instances import instance_model, suite_members
+    from theatrebench._runs.formats import solution_in, suffix_of
+    from theatrebench._runs.instances import Member, instance_model, suite_members, without_copies
     from theatrebench._runs.shipped import shipped_solutions
+    from theatrebench._runs.task import IMPORTED, Outcome
     from theatrebench._runs.tolerances import best_of, contradicts, is_starved, same
+    from theatrebench._runs.verdicts import Submission, Verdicts
     from theatrebench._store import queries
     from theatrebench._store.connection import DEFAULT_PATH, reading, transaction, writing
+    from theatrebench._store.imported import store_imported
     from theatrebench._store.records import records
     from theatrebench._store.standing import Standing
     from theatrebench._store.versions import is_named, may_differ, newest
@@ -49,14 +53,20 @@ __all__ = [
     "COLOURS",
     "DEFAULT_PATH",
     "GREY",
+    "IMPORTED",
     "MAX_BYTES",
     "UNENFORCED",
     "YELLOW",
     "BestKnown",
+    "Member",
+    "Outcome",
     "Paths",
+    "Plugins",
     "Registry",
     "Shipped",
     "Standing",
+    "Submission",
+    "Verdicts",
     "WrongCall",
     "best_of",
     "best_runs",
@@ -91,8 +101,11 @@ __all__ = [
     "same",
     "shipped_solutions",
     "shortened",
+    "solution_in",
     "solution_of",
     "split_version",
+    "store_imported",
+    "suffix_of",
     "suggestion",
     "suite_members",
     "text_table",
@@ -102,11 +115,21 @@ __all__ = [
     "unicode_encoding",
     "unknown",
     "validate",
+    "without_copies",
     "write_file",
     "writing",
 ]
 
 _LAZY = {
+    "without_copies": "_runs.instances",
+    "suffix_of": "_runs.formats",
+    "solution_in": "_runs.formats",
+    "Verdicts": "_runs.verdicts",
+    "Submission": "_runs.verdicts",
+    "Member": "_runs.instances",
+    "Outcome": "_runs.task",
+    "IMPORTED": "_runs.task",
+    "store_imported": "_store.imported",
     "BestKnown": "_runs.best_known",
     "Shipped": "_runs.best_known",
     "may_differ": "_store.versions",

@@ -6,6 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from theatrebench._toolkit import count_of, text_table
 from theatrebench._toolkit import options as _shared
 from theatrebench_instances import _options
 
@@ -34,6 +35,34 @@ def import_results(**options: Any) -> None:
     from theatrebench_instances._importers.results.importing import import_results
 
     import_results(**options)
+
+
+@click.command("import-solutions", cls=_options.Importer)
+@click.argument("folder")
+@click.option("--suite", required=True, metavar="NAME", help="The suite that they solve.")
+@click.option("--method", required=True, metavar="NAME", help="The name to rank them under.")
+@click.option("--source", metavar="TEXT", help="Where they are from, for citing them.")
+@_shared.db
+@_shared.plugin
+def import_solutions(**options: Any) -> None:
+    """Evaluate other people's solution files, and rank them as verified.
+
+    FOLDER is a folder or a zip of files that are named after their instances, as sol_i01.json is.
+    """
+    from theatrebench_instances._importers.solutions.importing import import_solutions
+
+    rows = import_solutions(**options)
+    columns = ["instance", "file", "status", "objective"]
+    cells = [
+        [
+            *(row[c] or "-" for c in columns[:3]),
+            "-" if row["objective"] is None else f"{row['objective']:.12g}",
+        ]
+        for row in rows
+    ]
+    click.echo(text_table(columns, cells, right=[3]), nl=False)
+    solved = {row["instance"] for row in rows if row["status"] == "feasible"}
+    click.echo(f"Stored feasible solutions of {count_of(len(solved), 'instance')}.")
 
 
 @click.command("best-known")
@@ -146,4 +175,4 @@ def import_cases(**options: Any) -> None:
     click.echo(f"Wrote {options['output']}")
 
 
-COMMANDS = [fetch, import_cases, import_results, best_known]
+COMMANDS = [fetch, import_cases, import_results, import_solutions, best_known]

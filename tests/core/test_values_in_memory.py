@@ -82,7 +82,6 @@ def test_partials_are_parameters_of_one_version():
 
 def test_a_value_that_is_set_on_a_module_travels_or_is_named(monkeypatch, caplog):
     monkeypatch.syspath_prepend(".")
-    monkeypatch.setattr(sys, "dont_write_bytecode", False)
     source = "import time\nK, OPTIONS, STARTED, CACHE = 2 * 3, {'a': 1}, time.time(), {}\n"
     write("knobs.py", source + "def both(): return STARTED and [K, OPTIONS['a'], len(CACHE)]")
     scope = cell(f"import knobs\ndef mine(instance, run): run.note(k=knobs.both()); return {PLAN}")

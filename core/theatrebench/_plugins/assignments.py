@@ -10,9 +10,11 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -21,6 +23,7 @@ from typing import Any
 import psutil
 
 from theatrebench._input.files import file_state
+from theatrebench._plugins.reloading import import_clock
 from theatrebench._plugins.values import Description
 
 Name = tuple[str, str]
@@ -100,11 +103,19 @@ def _note(module: ModuleType) -> bool:
 
 
 def _is_as_imported(file: str, spec: Any) -> bool:
-    """Its file is older than this process, or than the bytecode that importing it has left."""
-    with suppress(OSError, TypeError):
-        edited = os.stat(file).st_ctime
-        return edited < psutil.Process().create_time() or edited <= os.stat(spec.cached).st_mtime
+    """One that was imported before Theatrebench is at least no older than this process."""
+    with suppress(OSError):
+        return os.stat(file).st_ctime <= import_clock.times.get(spec.name, _process_start())
     return False
+
+
+@cache
+def _process_start() -> float:
+    # psutil's own sum is off by up to a second, since it rounds the time of booting.
+    started: float = psutil.Process().create_time()
+    if hasattr(time, "CLOCK_BOOTTIME"):
+        started += time.time() - time.clock_gettime(time.CLOCK_BOOTTIME) - psutil.boot_time()
+    return started
 
 
 def _was_set_from_outside(name: Name) -> bool:

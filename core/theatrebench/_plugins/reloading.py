@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
@@ -46,3 +47,19 @@ def forget_edited(plugin_files: Sequence[str]) -> None:
             sys.modules.pop(name, None)
         _imported.clear()
         _plugin_files[:] = plugin_files
+
+
+class _ImportClock:
+    """A finder that finds nothing. It notes when each module is imported, or reloaded."""
+
+    def __init__(self) -> None:
+        self.times: dict[str, float] = {}
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        # `importlib.util.find_spec` asks too, but never about a module that is there.
+        if target is not None or name not in sys.modules:
+            self.times[name] = time.time()
+
+
+import_clock = _ImportClock()
+sys.meta_path.insert(0, import_clock)

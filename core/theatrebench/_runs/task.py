@@ -11,6 +11,9 @@ from theatrebench._runs.instances import Member
 from theatrebench._runs.tolerances import sign_of
 from theatrebench._runs.tracebacks import with_source
 
+# The `code` of a method whose solutions came as files. Its runs have zeros for limits.
+IMPORTED = "imported"
+
 
 @dataclass(frozen=True)
 class Limits:

@@ -16,7 +16,7 @@ from theatrebench._plugins.specs import Evaluation
 from theatrebench._runs.evaluation import evaluate, read_solution
 from theatrebench._runs.evaluators import evaluator_id
 from theatrebench._runs.instances import member_of, parse_instance
-from theatrebench._runs.task import Limits, run_id, variant_id
+from theatrebench._runs.task import IMPORTED, Limits, run_id, variant_id
 from theatrebench._runs.tolerances import best_of, sign_of, status_of
 from theatrebench._store import queries
 from theatrebench._store.rows import code_in
@@ -64,6 +64,11 @@ def audit(db: Database, registry: Registry) -> Iterator[Finding]:
             if run["digest"] not in loaded:
                 loaded = {run["digest"]: _instance(db, registry, run["digest"])}
             _check_identity(run, variants.get(run["variant"]), loaded[run["digest"]])
+            if (
+                variants[run["variant"]]["code"] == IMPORTED
+                and registry.problem(run["problem"]).spec.reveal
+            ):
+                raise _Fault("it was imported, so nothing shows that it did not see what is hidden")
             yield Finding(
                 run, _checked_score(run, registry, loaded[run["digest"]], judge(run["problem"]))
             )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from theatrebench._input.json_text import digest_of
-from theatrebench._runs.task import Outcome, Task
+from theatrebench._runs.task import IMPORTED, Outcome, Task
 from theatrebench._runs.tolerances import contradicts, is_starved
 
 OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log")
@@ -12,6 +12,7 @@ OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log
 UNJUDGED = "?"
 STORED_OUTPUTS = (*OUTPUT_FIELDS, "history")
 _STORED_APART = ("machine", "meaning", "inputs", "written", "judged_by")
+_MEASURED = ("time_limit", "memory_limit_mb", "threads", "seconds", "cpu_seconds", "peak_memory_mb")
 RECORD_FIELDS = (
     *("id", "problem", "suite", "instance", "method", "params", "seed", "status", "exit"),
     *("objective", "bound", "refuted", "seconds", "cpu_seconds", "peak_memory_mb", "message"),
@@ -63,6 +64,7 @@ def to_record(row: dict[str, Any], best: float | None, sign: int) -> dict[str, A
         "bound": None if bound == sign * float("inf") else bound,
         "starved": is_starved(row["wait_seconds"], row["seconds"], row["cpu_seconds"]),
     }
+    judged |= dict.fromkeys(_MEASURED if row["code"] == IMPORTED else ())
     return {field: judged[field] for field in RECORD_FIELDS}
 
 

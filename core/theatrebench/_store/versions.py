@@ -8,7 +8,7 @@ from sqlite_utils import Database
 
 from theatrebench._input.errors import InputError, unknown
 from theatrebench._input.params import expand, parse_choice, split_version
-from theatrebench._runs.task import version_name
+from theatrebench._runs.task import IMPORTED, version_name
 from theatrebench._store import queries
 
 Variant = Mapping[str, Any]
@@ -44,8 +44,10 @@ def newest(variants: Iterable[Variant]) -> set[str]:
     for variant in sorted(
         variants, key=lambda v: (v["last_used"], -v["retired"], v["id"]), reverse=True
     ):
-        by_method[variant["problem"], variant["method"]].append(variant)
-    kept: dict[tuple[str, ...], str] = {}
+        by_method[variant["problem"], variant["method"], variant["code"] == IMPORTED].append(
+            variant
+        )
+    kept: dict[tuple[Any, ...], str] = {}
     for key, listed in by_method.items():
         for variant in listed:
             if _code(variant) == _code(listed[0]) and variant["retired"] <= listed[0]["retired"]:

@@ -99,11 +99,11 @@ class Writer:
         self._db = db
         self._retry_before, self._restore = retry_before, restore
 
-    def add_outcomes(self, ended: Sequence[tuple[Task, Outcome]]) -> None:
+    def add_outcomes(self, ended: Sequence[tuple[Task, Outcome]], replace: bool = False) -> None:
         if ended:
             with transaction(self._db):
                 for task, outcome in ended:
-                    if not is_settled(self._db, task.id, self._retry_before):
+                    if replace or not is_settled(self._db, task.id, self._retry_before):
                         self._add_outcome(task, outcome)
 
     def _add_outcome(self, task: Task, outcome: Outcome) -> None:

@@ -142,7 +142,7 @@ def summary(scored: Scored, position: int) -> dict[str, Any]:
     cells, instances = scored.cells[position], scored.comparison.instances
     runs = [run for cell in cells for run in cell.runs]
     outcomes = Counter(cell.outcome for cell in cells)
-    timed = not scored.comparison.entrants[position].reported
+    timed = scored.comparison.entrants[position].budget is not None
     traced = timed and not scored.comparison.has_steps
     bounded = any(run.bound is not None for run in runs)
     solved = any(run.objective is not None for run in runs)

@@ -118,10 +118,12 @@ class Entrant:
     shared: Sequence[str] = ()
     # What people read in place of the label, which stays the name to choose it by.
     display: str = ""
+    # Its solutions came as files. They are verified, but like reported results have no budget.
+    imported: bool = False
 
     @property
     def reported(self) -> bool:
-        return self.budget is None
+        return self.budget is None and not self.imported
 
     @property
     def shown(self) -> str:
@@ -159,7 +161,11 @@ class Comparison:
     def budget_text(self) -> str:
         if len(self.budgets) == 1:
             return str(self.budgets[0])
-        return "mixed budgets" if self.budgets else "reported results"
+        if self.budgets:
+            return "mixed budgets"
+        return (
+            "imported solutions" if any(e.imported for e in self.entrants) else "reported results"
+        )
 
     @property
     def title(self) -> str:

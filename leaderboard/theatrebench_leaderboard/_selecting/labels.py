@@ -10,7 +10,7 @@ from theatrebench_leaderboard._selecting.comparison import Entrant
 
 
 def versioned(entrant: Entrant) -> str:
-    return entrant.label if entrant.reported else f"{entrant.method}@{entrant.variant['version']}"
+    return f"{entrant.method}@{entrant.variant['version']}" if entrant.budget else entrant.label
 
 
 def matches(entrant: Entrant, text: str) -> bool:

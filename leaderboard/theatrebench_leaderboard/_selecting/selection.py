@@ -8,6 +8,7 @@ from typing import Any
 
 from theatrebench import InputError
 from theatrebench._toolkit import (
+    IMPORTED,
     UNENFORCED,
     best_of,
     contradicts,
@@ -61,7 +62,11 @@ def comparisons(stored: Stored, selection: Selection, strict: bool = True) -> li
         if strict and suite not in (known := {name for _, name in suites}):
             raise unknown("stored suite", suite, known)
     entrants = {
-        key: [*_ours(stored, *key, instances), *_reported(stored, key[1])]
+        key: [
+            *_ours(stored, *key, instances),
+            *_imported(stored, instances),
+            *_reported(stored, key[1]),
+        ]
         for key, instances in suites.items()
         if not selection.suites or key[1] in selection.suites
     }
@@ -97,7 +102,8 @@ def _ours(stored: Stored, problem: str, suite: str, instances: list[Instance]) -
                 seeds[variant, budget] = max(seeds.get((variant, budget), 0), grid["seeds"])
     for key in {**stored.runs, **stored.outdated} if stored.grids is None else seeds:
         runs, outdated = stored.runs.get(key, {}), stored.outdated.get(key, {})
-        if key[0] in stored.standing.variants and (key in seeds or ever & {*runs, *outdated}):
+        is_run = stored.standing.variants.get(key[0], {}).get("code", IMPORTED) != IMPORTED
+        if is_run and (key in seeds or ever & {*runs, *outdated}):
             runs = {digest: found for digest, found in runs.items() if digest in digests}
             outdated = {digest: found for digest, found in outdated.items() if digest in digests}
             # Seeds count from 0, so one that is missing below the highest is yet to run.
@@ -107,6 +113,21 @@ def _ours(stored: Stored, problem: str, suite: str, instances: list[Instance]) -
             label = label_of(variant["method"], variant["params"], variant["defaults"])
             left_out = {digest: len(found) for digest, found in outdated.items()}
             yield Entrant(label, variant["method"], variant, key[1], count, runs, left_out)
+
+
+def _imported(stored: Stored, instances: list[Instance]) -> Iterator[Entrant]:
+    """Keyed by instance name, as reported results are."""
+    taken = {
+        (v["problem"], v["method"])
+        for v in stored.standing.variants.values()
+        if v["code"] != IMPORTED
+    }
+    for key, found in stored.imported.items():
+        if runs := {i.name: found[i.key] for i in instances if i.key in found}:
+            variant = stored.standing.variants[key]
+            name = variant["method"]
+            label = f"{name} (imported)" if (variant["problem"], name) in taken else name
+            yield Entrant(label, name, variant, None, 1, runs, imported=True)
 
 
 def _reported(stored: Stored, suite: str) -> Iterator[Entrant]:
@@ -144,7 +165,7 @@ def _comparison(
     selection: Selection,
 ) -> Comparison | None:
     """None, with a notice, if edits have left nothing to compare."""
-    ours, theirs = [e for e in entrants if not e.reported], [e for e in entrants if e.reported]
+    ours, theirs = [e for e in entrants if e.budget], [e for e in entrants if not e.budget]
     title = Comparison(problem, suite, members, ours).title
     ours, remarks = one_version_each(ours, selection.methods, selection.all_versions)
     remarks += [*instance_remarks(stored, problem, suite, members), *outdated_remark(ours)]
@@ -162,9 +183,10 @@ def _comparison(
         instances = [replace(instance) for instance in members if instance.key in wanted]
     instances.sort(key=lambda instance: natural(instance.name))
     if left_out := {n for e in theirs for n in e.runs} - {instance.name for instance in instances}:
-        remarks.append(
-            f"Reported results on {count_of(len(left_out), 'other instance')} are left out."
-        )
+        kind = "Reported results" if all(e.reported for e in theirs) else "Imported results"
+        remarks.append(f"{kind} on {count_of(len(left_out), 'other instance')} are left out.")
+    if lapsed := _lapsed(stored, members):
+        remarks.append(f"The evaluator has changed, so import the solutions of {lapsed} again.")
     ours = with_own_best(stored, instances, ours)
     theirs = [_keyed_like_ours(entrant, instances) for entrant in theirs]
     has_steps = stored.has_steps(problem)
@@ -175,6 +197,14 @@ def _comparison(
     remarks += [*input_remarks(stored, ours), *_machine_remarks(stored, ours)]
     everyone = sorted([*labelled(ours), *theirs], key=lambda entrant: natural(entrant.label))
     return Comparison(problem, suite, instances, everyone, remarks, has_steps)
+
+
+def _lapsed(stored: Stored, members: list[Instance]) -> str:
+    digests, variants = {member.key for member in members}, stored.standing.variants
+    lapsed = (
+        variants.get(key, {}) for (key, _), runs in stored.outdated.items() if digests & {*runs}
+    )
+    return ", ".join(sorted(v["method"] for v in lapsed if v.get("code") == IMPORTED))
 
 
 def _planned(stored: Stored, suite: str, ours: list[Entrant]) -> set[str]:

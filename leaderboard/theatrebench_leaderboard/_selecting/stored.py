@@ -12,7 +12,7 @@ from typing import Any
 from pydantic_core import from_json
 from sqlite_utils import Database
 
-from theatrebench._toolkit import Standing, contradicts, queries
+from theatrebench._toolkit import IMPORTED, Standing, contradicts, queries
 from theatrebench_leaderboard._measures import primal_integral
 from theatrebench_leaderboard._selecting.comparison import Budget, Instance, StoredRun
 
@@ -39,6 +39,8 @@ class Stored:
     outdated: dict[Key, dict[str, list[int]]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     untraced: set[str] = field(default_factory=set)
+    # Imported solutions, by variant and digest.
+    imported: dict[str, dict[str, list[StoredRun]]] = field(default_factory=dict)
 
     def has_steps(self, problem: str) -> bool:
         """Without its plugin, a problem's `reveal` shows in that its runs have no trajectories."""
@@ -118,6 +120,11 @@ def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
         for p in standing.places
     }
     condition, values = queries.within(stored.grids)
+    # Like reported results, these join any experiment's tables.
+    imported = [key for key, variant in standing.variants.items() if variant["code"] == IMPORTED]
+    if imported:
+        condition += " OR variant IN (SELECT value FROM json_each(?))"
+        values.append(json.dumps(imported))
     cursor = standing.db.conn.execute(
         f"""SELECT variant, time_limit, threads, memory_limit_mb, digest, id, seed, objective,
             bound, status, exit, seconds, cpu_seconds, peak_memory_mb, rejected, machine,
@@ -141,14 +148,22 @@ def _read_runs(stored: Stored, figures: Sequence[str]) -> None:
         if trajectory == "[]" and objective is not None:
             stored.untraced.add(digest)
         points = from_json(trajectory or "[]") if reference is not None else []
-        integral = primal_integral(points, reference or 0.0, row[1], sign)
+        integral = primal_integral(points, reference or 0.0, row[1], sign) if row[1] else None
         kept = _figures(metrics, notes, figures) if figures else _NO_FIGURES
         # SQLite makes a new string for every row, and these few are repeated throughout.
         status, ending, machine = sys.intern(status), sys.intern(ending), sys.intern(machine)
         fields = run, seed, objective, bound, status, ending, refuted, seconds, cpu, peak, rejected
         stored_run = StoredRun._make((*fields, integral, machine, waited, kept, compiled))
         runs[row[:4]][digest].append(stored_run)
+    for key in [key for key in runs if key[0] in imported]:
+        stored.imported[key[0]] = {
+            d: list(map(_untimed, found)) for d, found in runs.pop(key).items()
+        }
     stored.runs = {(key[0], Budget(*key[1:])): dict(found) for key, found in runs.items()}
+
+
+def _untimed(run: StoredRun) -> StoredRun:
+    return run._replace(seconds=None, cpu_seconds=None, peak_memory_mb=None)
 
 
 def _figures(metrics: str, notes: str, wanted: Sequence[str]) -> dict[str, Any]:

@@ -69,7 +69,7 @@ def solution_path(page: str) -> str:
 
 
 def method_path(problem: str, entrant: Entrant) -> str:
-    folder = "reported" if entrant.reported else "methods"
+    folder = "methods" if entrant.budget else "reported" if entrant.reported else "imported"
     return f"{folder}/{file_name(problem or 'other')}/{file_name(entrant.method)}.html"
 
 

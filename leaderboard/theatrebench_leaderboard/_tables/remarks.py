@@ -25,7 +25,7 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
     if (baseline := baseline_position(scored.comparison, layout.baseline)) is not None:
         sense = ", so higher is better" * (scored.comparison.sign < 0)
         yield f"The ratio is of total objectives to those of {entrants[baseline].shown}{sense}."
-    if len(seeds := sorted({entrant.seeds for entrant in entrants if not entrant.reported})) > 1:
+    if len(seeds := sorted({entrant.seeds for entrant in entrants if entrant.budget})) > 1:
         yield f"Methods have from {seeds[0]} to {seeds[-1]} seeds, averaged within each instance."
     if any(row["feasible"] < row["instances"] for row in rows):
         yield "An instance without a solution ranks last, and counts as a gap of at least 100%."
@@ -34,6 +34,8 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
         yield Advice(f"{fact} The leaderboard's page of records has the best bounds.", fact)
     if having("reported"):
         yield "Results marked (reported) are copied from their source, not verified."
+    if imported := ", ".join(entrant.shown for entrant in entrants if entrant.imported):
+        yield f"The solutions of {imported} were imported and verified; their budget is unknown."
     yield from impossible_values(scored.comparison)
     if names := having("refuted"):
         yield f"A verified solution refutes a bound or an infeasibility claim of {names}."
@@ -113,7 +115,9 @@ def _compiling_remark(entrant: Entrant) -> str | None:
 
 
 def _oversteps_threads(entrant: Entrant) -> bool:
-    threads = entrant.budget.threads if entrant.budget else 1
+    if entrant.budget is None:
+        return False
+    threads = entrant.budget.threads
     return any(run.cpu_seconds > 1.25 * threads * run.seconds + 0.25 for run in _runs(entrant))
 
 

@@ -1,0 +1,1 @@
+"""Other people's solutions, as files in a folder or a zip."""
