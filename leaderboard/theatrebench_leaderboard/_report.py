@@ -64,12 +64,39 @@ def report(
     names: Mapping[str, str] | None = None,
     caption: str | None = None,
 ) -> str:
-    """The comparison as "table", "markdown", "latex", "csv" or "json" text, or its "bibtex".
+    """Compare the stored runs, in a table for each suite and budget.
 
-    Given an experiment and no other choice, the first three print that experiment's own tables.
-    `plots` is a folder to draw into, as "pdf" unless `plot_formats` has "svg" or "png".
-    `names` maps methods, written as in `methods`, to what tables and plots call them. `caption`
-    replaces a table's title. With a `baseline`, statistics test only against that method.
+    Args:
+        db: The results database.
+        format: `"table"`, `"markdown"` or `"latex"` for readers; `"csv"` or `"json"` for programs;
+            or `"bibtex"` for the references of the methods and suites.
+        experiment: Only the runs of the stored experiment of this name. With no other choice, the
+            formats for readers give that experiment's own tables.
+        suites: Only these suites.
+        methods: Only these methods, settings or versions, such as `"saa-milp:samples=10"` or
+            `"mine@3fa2c1"`.
+        time_limit: Only the runs with this time limit, in seconds or as text such as `"10m"`.
+        memory_limit: Only the runs with this memory limit, such as `"4G"`.
+        threads: Only the runs with this many threads.
+        across_budgets: Rank all budgets together, and name each in its method's label.
+        all_versions: Also rank the older versions of each method's code.
+        per_instance: Give a row for each instance.
+        by: Tags by which to group the instances.
+        columns: Scores, fields of the runs, metrics or notes to add. Each is a name, which may be
+            followed by how to combine its values, as in `"seconds:max"`.
+        with_scores: Whether to show the usual columns.
+        baseline: The method to compare each other one with. The statistics then test only against
+            it.
+        statistics: Add significance tests and intervals.
+        plots: A folder to draw plots into.
+        plot_formats: Any of `"pdf"`, `"svg"` and `"png"`. The default is PDF.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        names: What tables and plots call some methods, as in `{"saa-milp": "SAA"}`. Each key is
+            written as in `methods`.
+        caption: Text that replaces a table's title, or leads the titles of several.
+
+    Returns:
+        The text. A notebook displays its tables as tables.
     """
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
@@ -144,7 +171,19 @@ def scores(
     plugins: Paths = (),
     **choices: Any,
 ) -> pd.DataFrame:
-    """The rows of `report(format="json")`, which takes the same choices, as a DataFrame."""
+    """Compute the figures of a report, for a program to use.
+
+    Args:
+        db: The results database.
+        experiment: Only the runs of the stored experiment of this name.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        choices: The arguments of `report` that choose runs and lay out rows, such as `suites`,
+            `methods`, `per_instance`, `by`, `columns` and `baseline`.
+
+    Returns:
+        A DataFrame of the rows of `report(format="json")`: one for each suite, budget and method,
+        and for each instance or group if those are asked for.
+    """
     for name in choices.keys() - _CHOICES:
         raise WrongCall(f"scores: unknown argument {name!r}; {suggestion(name, _CHOICES)}")
     with today(db, Registry.with_files(plugins)) as standing:

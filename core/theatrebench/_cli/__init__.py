@@ -74,7 +74,7 @@ def _remember_plugins(ctx: click.Context, _: click.Parameter, files: tuple[str, 
     is_eager=True,
     expose_value=False,
     callback=_remember_plugins,
-    help="Load a plugin file, with any commands that it adds.",
+    help="Load a plugin file, with any commands that it adds. Repeatable.",
 )
 @click.version_option(__version__, prog_name="theatrebench", message="%(prog)s %(version)s")
 def main() -> None:

@@ -41,7 +41,10 @@ def check(
 ) -> None:
     """Evaluate a solution.
 
-    Exits 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.
+    INSTANCE is a file or `suite/name`, and SOLUTION is a file. `--json` gives `feasible`,
+    `objective`, `violations` and `metrics`.
+
+    Exits 0 if the solution is feasible, 1 if it is not, and 2 if a file cannot be read.
     """
     from theatrebench._runs.evaluation import evaluate
     from theatrebench._runs.pictures import draw
@@ -74,7 +77,11 @@ def check(
 @_options.plugin
 @_options.as_json
 def list_(kind: str, plugins: tuple[str, ...], as_json: bool) -> None:
-    """List the problems, methods, suites, experiments or plugins."""
+    """List the problems, methods, suites, experiments or plugins.
+
+    `--json` adds the JSON Schemas of each problem's instances and solutions, and the parameters of
+    each suite's generator.
+    """
     if as_json:
         click.echo(pretty_json(installed(kind, plugins=plugins)), nl=False)
         return
@@ -123,14 +130,42 @@ def _print_record(record: dict[str, Any]) -> None:
 
 
 @click.command()
-@click.option("--format", type=click.Choice(["json", "csv"]), default="json", show_default=True)
+@click.option(
+    "--format",
+    type=click.Choice(["json", "csv"]),
+    default="json",
+    show_default=True,
+    help="In CSV, text that a spreadsheet would take for a formula gets a leading apostrophe.",
+)
 @_options.db
 @_options.experiment
 @_options.output
-@click.option("--solutions", metavar="FOLDER", help="Write each instance's best solution instead.")
-@click.option("-m", "--method", "methods", multiple=True, help="Only this method's solutions.")
-@click.option("--suite", "suites", multiple=True, metavar="NAME", help="Only this suite's.")
-@click.option("--best-known", multiple=True, metavar="SUITE", help="Those that a suite ships.")
+@click.option(
+    "--solutions",
+    metavar="FOLDER",
+    help="Write each instance's best solution into this folder instead.",
+)
+@click.option(
+    "-m",
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="METHOD",
+    help="Only this method's solutions. Repeatable.",
+)
+@click.option(
+    "--suite",
+    "suites",
+    multiple=True,
+    metavar="NAME",
+    help="Only this suite's solutions. Repeatable.",
+)
+@click.option(
+    "--best-known",
+    multiple=True,
+    metavar="SUITE",
+    help="The solutions that this suite ships, instead of the stored ones. Repeatable.",
+)
 @_options.plugin
 def export(
     format: str,
@@ -141,7 +176,11 @@ def export(
     plugins: tuple[str, ...],
     **choices: tuple[str, ...],
 ) -> None:
-    """Print the record of every stored run, or write the best solutions to files."""
+    """Print every stored run, or write the best solutions to files.
+
+    A run has the fields of the database's table `runs`, with its method's `version`, and `refuted`
+    and `starved`. `-m`, `--suite` and `--best-known` go with `--solutions`.
+    """
     if solutions is None:
         if any(choices.values()):
             raise click.UsageError("-m, --suite and --best-known need --solutions FOLDER")

@@ -32,7 +32,7 @@ option = click.option(
     "--picture",
     metavar="FILE",
     callback=_with_known_ending,
-    help="Draw the solution: .pdf, .svg or .png.",
+    help="Draw the solution into a .pdf, .svg or .png file.",
 )
 
 

@@ -26,22 +26,35 @@ if TYPE_CHECKING:
     "methods",
     multiple=True,
     metavar="METHOD",
-    help="Such as saa-milp:samples=10,100.  [default: every method of the problem]",
+    help="A method, with a grid of parameters such as `saa-milp:samples=10,100:solver=scip`. "
+    "A JSON list, as in `layers=[4,4]`, is one value. Repeatable.  "
+    "[default: every method of the problem]",
 )
 @click.option(
     "-i",
     "--instances",
     multiple=True,
     metavar="SOURCE",
-    help="A suite, suite/pattern, file or folder.",
+    help="A suite, `suite/pattern`, a file, or a folder of instance files. "
+    "A file's suite is the name of its folder. Repeatable.",
 )
 @_options.problem
 @click.option("--seeds", type=int, metavar="N", help="Run seeds 0 to N-1.  [default: 1]")
 @_options.limits
-@click.option("--jobs", metavar="N|auto", help="Runs at a time.  [default: 1]")
+@click.option(
+    "--jobs",
+    metavar="N|auto",
+    help="Runs at a time. `auto` fills the physical cores, within a container's CPU quota.  "
+    "[default: 1]",
+)
 @click.option("--db", metavar="FILE", help="The results database.  [default: results.db]")
 @_options.plugin
-@click.option("--retry-failed", is_flag=True, help="Repeat runs that failed or were starved.")
+@click.option(
+    "--retry-failed",
+    is_flag=True,
+    help="Repeat and replace the runs that crashed, ran out of memory, found nothing "
+    "or were starved of CPU time.",
+)
 @click.option("--dry-run", is_flag=True, help="Say what would run, and change nothing.")
 @click.option("--shard", metavar="K/N", help="Run only the Kth of N parts of the grid.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of a Dask cluster.")
@@ -58,8 +71,12 @@ def run(
 ) -> None:
     """Run a grid, store it, and print the comparison.
 
-    EXPERIMENT is a registered name or a TOML file; flags override its settings.
-    Stored runs are never repeated, so the same command carries on after a stop.
+    EXPERIMENT is a registered name or a TOML file, whose settings the flags override. Stored runs
+    are never repeated, so the same command carries on after a stop or a crash.
+
+    Exits 0 when the grid is complete, whatever the methods did. Exits 1 if some runs could not be
+    carried out, as when the disk is full or a plugin is edited in mid-grid. Exits 2 on bad input,
+    and 130 after Ctrl-C, SIGTERM or SIGHUP.
     """
     from theatrebench._twins.planning import parse_shard, planning
     from theatrebench._twins.run import carry_out
@@ -102,18 +119,29 @@ def _preview(planned: "Plan", shard: "Shard") -> None:
 
 @click.command()
 @click.argument("instance")
-@click.option("-m", "--method", required=True, help="Such as saa-milp:samples=10.")
+@click.option(
+    "-m",
+    "--method",
+    required=True,
+    metavar="METHOD",
+    help="The method, with any parameters, such as `saa-milp:samples=10`.",
+)
 @_options.problem
-@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="The run's seed.")
 @_options.limits
 @_options.plugin
 @_options.lending_experiment
-@click.option("--debug", is_flag=True, help="Run in this process, with no limits enforced.")
+@click.option(
+    "--debug",
+    is_flag=True,
+    help="Run in this process with no limit enforced, so that breakpoints work.",
+)
 @click.option(
     "-o",
     "--output",
     metavar="FILE",
-    help="Write the solution: .json, .csv, .xlsx or the problem's own.",
+    help="Write the solution: as a table if the name ends in .csv or .xlsx, "
+    "in the problem's own format if it has that suffix, and otherwise as JSON.",
 )
 @_options.as_json
 @pictures.option
@@ -127,7 +155,10 @@ def solve(
 ) -> None:
     """Run one method on one instance, and store nothing.
 
-    INSTANCE is a file or suite/name.
+    INSTANCE is a file or `suite/name`. With `--json`, the result is printed with its solution.
+
+    Exits 0 whatever the method did, but 1 if `-o` or `--picture` has no solution to write. Exits 2
+    on bad input.
     """
     from theatrebench._cli.plans import Plans
     from theatrebench._runner.caller import warm

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 @click.command("new-plugin")
 @click.argument("name")
-@click.option("--problem", required=True, help="The problem that its method solves.")
+@click.option(
+    "--problem", required=True, metavar="NAME", help="The problem that its method solves."
+)
 @_options.plugin
 def new_plugin(**options: Any) -> None:
     """Write an installable plugin package into the folder NAME."""
@@ -30,14 +32,20 @@ def new_plugin(**options: Any) -> None:
 
 @click.command("test-plugin")
 @click.argument("method", required=False)
-@click.option("--problem", help="Where several problems have a method of that name.")
-@click.option("--time-limit", default="2s", show_default=True, metavar="TIME")
+@click.option(
+    "--problem", metavar="NAME", help="Only this problem, where several have a method of that name."
+)
+@click.option(
+    "--time-limit", default="2s", show_default=True, metavar="TIME", help="Time for each run."
+)
 @_options.plugin
 @_options.lending_experiment
 def test_plugin(**options: Any) -> None:
-    """Check a method on small and edge instances. Exits 1 if it fails.
+    """Check a method on small and edge instances.
 
-    Without METHOD, checks every method that plugins have added.
+    Without METHOD, it checks every method that plugins have added.
+
+    Exits 0 if every check passes, 1 if one fails, and 2 on bad input.
     """
     from theatrebench._twins.conformance import conformance
 
@@ -55,13 +63,24 @@ def test_plugin(**options: Any) -> None:
 @click.command()
 @click.argument("generator")
 @click.option("-o", "--out", required=True, metavar="FOLDER", help="Where to write the instances.")
-@click.option("--seeds", default=1, show_default=True, metavar="N", help="For each setting.")
-@click.option("--first-seed", default=1, show_default=True)
+@click.option(
+    "--seeds", default=1, show_default=True, metavar="N", help="Instances for each setting."
+)
+@click.option(
+    "--first-seed",
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="The seed of the first instance. The suites use the seeds from 1 too, "
+    "so choose a higher one for instances to tune on.",
+)
 @_options.plugin
 def generate(**options: Any) -> None:
     """Write new instances with a suite's generator.
 
-    GENERATOR is a suite with a grid of parameters, such as lamiri-rooms:rooms=4,8:load=0.9.
+    GENERATOR is a suite with a grid of parameters, such as `lamiri-rooms:rooms=4,8:load=0.9`. There
+    is a file for each setting and seed, with the chosen parameters as its tags.
+    `list suites --json` gives each generator's parameters.
     """
     from theatrebench._twins.generate import generate
 
@@ -82,7 +101,10 @@ def _conclude(audit: "Audit", summary: str) -> None:
 @_options.db
 @_options.plugin
 def verify(**options: Any) -> None:
-    """Evaluate every stored solution again. Exits 1 unless every run is found right."""
+    """Evaluate every stored solution again.
+
+    Exits 0 if every run is found right, 1 if one is wrong or cannot be checked, and 2 on bad input.
+    """
     from theatrebench._twins.verify import verify
 
     audit = verify(**options)
@@ -101,7 +123,12 @@ def verify(**options: Any) -> None:
 @_options.db
 @_options.plugin
 def merge(**options: Any) -> None:
-    """Add other databases' runs, after verifying each. Exits 1 if any is refused."""
+    """Add other databases' runs, after verifying each.
+
+    SOURCES are the databases to read, and `--db` is the one to add to.
+
+    Exits 0 if no run is refused, 1 if one is, and 2 on bad input.
+    """
     from theatrebench._twins.verify import merge
 
     audit = merge(**options)
@@ -114,12 +141,29 @@ def merge(**options: Any) -> None:
 
 
 @click.command()
-@click.option("-m", "--method", "methods", multiple=True, help="Such as mine, or mine@3fa2c1:k=2.")
-@click.option("--suite", "suites", multiple=True, metavar="NAME", help="Only this suite.")
-@click.option("--run", "runs", multiple=True, metavar="ID", help="Only this run.")
-@click.option("--superseded", is_flag=True, help="Only older code, instances and verdicts.")
+@click.option(
+    "-m",
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="METHOD",
+    help="Only this method, version or setting, such as `mine` or `mine@3fa2c1:k=2`. Repeatable.",
+)
+@click.option(
+    "--suite",
+    "suites",
+    multiple=True,
+    metavar="NAME",
+    help="Only this suite. On its own, it removes the instances too. Repeatable.",
+)
+@click.option("--run", "runs", multiple=True, metavar="ID", help="Only this run. Repeatable.")
+@click.option(
+    "--superseded",
+    is_flag=True,
+    help="Only runs of older code, instances and verdicts that a newer run has replaced.",
+)
 @click.option("--reported", is_flag=True, help="Only imported results.")
-@click.option("--yes", is_flag=True, help="Do not ask.")
+@click.option("--yes", is_flag=True, help="Remove without asking.")
 @click.option("--dry-run", is_flag=True, help="Say what would go, and change nothing.")
 @_options.db
 @_options.plugin
@@ -127,6 +171,8 @@ def forget(yes: bool, dry_run: bool, **options: Any) -> None:
     """Remove stored results, after showing them and asking.
 
     What goes must fit every kind of option that is given.
+
+    Exits 0 on success, 1 if the question is not answered with yes, and 2 on bad input.
     """
     from theatrebench._twins.forget import carry_out, doomed_in, summary
 

@@ -9,11 +9,15 @@ class InputError(ValueError):
 
 
 class Unsupported(Exception):
-    """Raised by a method to decline an instance."""
+    """Raised by a method to decline an instance, as in `raise Unsupported("why")`."""
 
 
 class IncompleteGrid(RuntimeError):
-    """Some runs could not be carried out, through no fault of their methods."""
+    """Some runs could not be carried out, through no fault of their methods.
+
+    This happens if the disk is full, or if a plugin is edited in mid-grid. The other runs are
+    stored.
+    """
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

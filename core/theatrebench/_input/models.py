@@ -8,13 +8,22 @@ from pydantic.fields import FieldInfo
 
 
 class Model(BaseModel):
-    """A frozen part of an instance or solution, which refuses unknown fields and NaN."""
+    """The base class of a solution, and of any part of an instance or a solution.
+
+    It is a frozen pydantic class, which refuses unknown fields, NaN and infinity.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class InstanceModel(Model):
-    """The fields that every instance has. `tags` group instances in reports."""
+    """The base class of an instance: a `Model` with the fields that every instance has.
+
+    Attributes:
+        problem: The name of its problem.
+        name: What tables call it. By default, an instance is named after its file.
+        tags: JSON values by name, by which a report can group instances.
+    """
 
     problem: str
     name: Annotated[str, Field(max_length=1000)] = ""

@@ -15,29 +15,29 @@ _hookspec = pluggy.HookspecMarker("theatrebench")
 
 @_hookspec
 def theatrebench_methods() -> list[Method]:
-    """Algorithms to benchmark."""
+    """Offer algorithms to benchmark, as a list of `Method` objects."""
     raise NotImplementedError
 
 
 @_hookspec
 def theatrebench_problems() -> list[Problem]:
-    """File formats, each with its evaluator."""
+    """Offer problems, each with its evaluator, as a list of `Problem` objects."""
     raise NotImplementedError
 
 
 @_hookspec
 def theatrebench_suites() -> list[Suite]:
-    """Named sets of instances."""
+    """Offer named sets of instances, as a list of `Suite` objects."""
     raise NotImplementedError
 
 
 @_hookspec
 def theatrebench_experiments() -> list[Experiment]:
-    """Named grids, with the tables to print for them."""
+    """Offer named grids and their tables, as a list of `Experiment` objects."""
     raise NotImplementedError
 
 
 @_hookspec
 def theatrebench_commands() -> "list[click.Command]":
-    """Subcommands of `theatrebench`."""
+    """Offer subcommands of `theatrebench`, as a list of Click commands."""
     raise NotImplementedError

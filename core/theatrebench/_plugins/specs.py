@@ -47,57 +47,109 @@ def _check_callables(
 
 
 class Run(Protocol):
-    """A method's view of its run. Times are seconds."""
+    """What a method gets as its second argument: its budget, and the way to hand in results.
+
+    Where a problem has steps, the three times describe the present step's equal share of the time
+    that is left.
+    """
 
     @property
-    def seed(self) -> int: ...
+    def seed(self) -> int:
+        """The run's seed. `random` and NumPy's global generator are already seeded with it."""
 
     @property
-    def threads(self) -> int: ...
+    def threads(self) -> int:
+        """How many threads the method may use."""
 
     @property
-    def time_limit(self) -> float: ...
+    def time_limit(self) -> float:
+        """The seconds that the method may take."""
 
     @property
-    def elapsed(self) -> float: ...
+    def elapsed(self) -> float:
+        """The seconds since the method was called."""
 
     @property
-    def remaining(self) -> float: ...
+    def remaining(self) -> float:
+        """The seconds that are left, or 0 once the limit has passed."""
 
     @property
     def memory(self) -> dict[Any, Any]:
-        """The method's own, and the same dict at every step of a run."""
+        """A dict for the method's own use, which lasts through all the steps of a run."""
 
     def submit(self, solution: Any) -> None:
-        """Hand in a solution. The best one that the evaluator accepts stands."""
+        """Hand in a solution. The best one that the evaluator accepts stands.
+
+        Call it for each improvement, from the run's own process.
+
+        Args:
+            solution: An object of the problem's solution class, or a dict of the same form. It may
+                hold NumPy values.
+        """
 
     def submit_bound(self, value: float) -> None:
-        """Claim a lower bound on the problem's own objective; `math.inf` claims infeasibility.
+        """Claim a lower bound on the problem's own objective, or an upper one if it is maximised.
 
-        Where the problem maximises, the bound is an upper one, and `-math.inf` makes that claim.
+        A bound on a surrogate, such as a sample average, belongs in a `note`.
+
+        Args:
+            value: The bound. `math.inf` claims that there is no feasible solution, as does
+                `-math.inf` where the problem maximises.
         """
 
     def note(self, **figures: Any) -> None:
-        """Record other figures. A later note replaces an earlier one of the same name."""
+        """Store other figures with the run, which a report can show as columns.
+
+        Args:
+            figures: JSON values by name, up to 1 MB in all. A later note replaces an earlier one of
+                the same name.
+        """
 
     def call(
         self, method: str, /, instance: Any = None, time_limit: float | None = None, **params: Any
     ) -> Any:
-        """Run another method on this clock. Returns its best solution, as a model, or None.
+        """Run another method in this process and on this clock, with the same seed and threads.
 
-        Nothing that it submits or claims counts for this run.
+        Nothing that it submits, claims or notes counts for this run.
+
+        Args:
+            method: Its name, or `"problem/method"` for a method of another problem.
+            instance: What it is to solve, as an object or a dict. By default it is this run's
+                instance, or the view of the present step.
+            time_limit: The seconds that it may take. It never gets more than `remaining`.
+            params: Values for its parameters.
+
+        Returns:
+            Its best solution that the evaluator accepts, as an object, or None.
         """
 
 
 @dataclass(frozen=True)
 class Method:
-    """An algorithm, called as `solve(instance, run, **params)`.
+    """An algorithm for one problem.
 
-    `warm_up()` runs once, off the clock. `check_params(params)` may raise ValueError to refuse
-    parameters before anything runs. `versions(params)` names whatever else the result depends on,
-    such as an external solver or a data file; a change there is a new run. `deterministic` claims
-    that one seed gives one result whenever the method ends before its time limit. `uses`
-    names the methods that it runs with `run.call`, which join its warm-up and its identity.
+    Any function may be given as a `"module:name"` string, which keeps heavy imports out of `--help`
+    and `list`.
+
+    Attributes:
+        name: What `-m` calls it. It must be unique within its problem.
+        problem: The name of the problem that it solves.
+        solve: `solve(instance, run, **params)` gets the frozen instance and a `Run`. It returns a
+            solution, in any form that `Run.submit` takes, or None. It may raise `Unsupported` to
+            decline the instance.
+        params: Each parameter's default, as a JSON value.
+        description: A line for lists and the leaderboard.
+        reference: The paper to cite, as text or as one BibTeX entry.
+        warm_up: `warm_up()` imports and compiles, once and off the clock, in up to 10 minutes. It
+            must not run a threaded solver, because each run is forked from its process.
+        check_params: `check_params(params)` raises `ValueError` to refuse parameters before
+            anything runs.
+        versions: `versions(params)` returns a dict of whatever else the result depends on, such as
+            an external solver's version or a data file's hash. A change there makes a new run.
+        deterministic: Claims that one seed gives one result, whenever the method ends before its
+            time limit.
+        uses: The methods that it runs with `Run.call`, each as a name or as `"problem/method"`.
+            They are warmed up with it, and are part of its identity.
     """
 
     name: str
@@ -125,7 +177,13 @@ class Method:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """An evaluator's verdict: an objective, or the rules broken, in plain words."""
+    """An evaluator's verdict on a solution: its objective, or the rules that it breaks.
+
+    Attributes:
+        objective: The value of a feasible solution.
+        violations: Each broken rule, in plain words. Any violation makes the solution infeasible.
+        metrics: Other figures by name, as JSON values, which a report can show as columns.
+    """
 
     objective: float | None = None
     violations: Sequence[str] = ()
@@ -133,15 +191,19 @@ class Evaluation:
 
     @property
     def feasible(self) -> bool:
+        """Whether there is no violation."""
         return not self.violations
 
 
 @dataclass(frozen=True)
 class Step:
-    """What `reveal` shows a method at one decision.
+    """What a problem's `reveal` shows a method at one decision.
 
-    `view` is a model that holds all that the method may know. `left` counts the steps to go, this
-    one included, so that each gets an equal share of the time that remains.
+    Attributes:
+        view: A `Model` object that holds all that the method may know. Only its fields reach the
+            method.
+        left: How many steps there are to go, this one included. Each gets an equal share of the
+            time that remains.
     """
 
     view: Any
@@ -156,11 +218,17 @@ class Step:
 
 @dataclass(frozen=True)
 class FileFormat:
-    """A problem's own files, whose names end in `suffix`, such as ".xml".
+    """How to read and write a problem's own files, where those are not JSON.
 
-    `read_instance(text)` and `read_solution(instance, text)` return a model, or a dict of its
-    fields, and raise ValueError with the line and the cause if the text is wrong.
-    `write_solution(instance, solution)` returns the text. The platform does the decoding.
+    The platform decodes each file, and names an instance after it. A reader returns an object, or a
+    dict of its fields. If the text is wrong, it raises `ValueError` with the line and the cause.
+    Any function may be given as a `"module:name"` string.
+
+    Attributes:
+        suffix: How the files' names end, such as `".xml"`.
+        read_instance: `read_instance(text)` returns the instance.
+        read_solution: `read_solution(instance, text)` returns the solution.
+        write_solution: `write_solution(instance, solution)` returns the text.
     """
 
     suffix: str
@@ -178,17 +246,32 @@ class FileFormat:
 
 @dataclass(frozen=True)
 class Problem:
-    """A file format and its evaluator, `evaluate(instance, solution)`.
+    """A class of instances, a class of solutions, and the evaluator that judges those.
 
-    `instance` is a subclass of `InstanceModel` and `solution` one of `Model`. `recognise(data)`
-    claims parsed files that have no `problem` field. `picture(instance, solution, figure)` draws
-    a solution on a Matplotlib figure. `table(instance, solution)` yields its rows, as dicts.
-    `extends` names a problem whose methods, picture and table serve this one too. The objective is
-    minimised, unless `maximise` or that parent says otherwise.
+    Any class or function may be given as a `"module:name"` string, which keeps heavy imports out of
+    `--help` and `list`.
 
-    `reveal(instance)` is a generator that keeps the instance from the method: it yields a `Step`
-    for each decision, is sent the decision, and returns the solution. `format` is for files that
-    are not JSON.
+    Attributes:
+        name: What an instance file gives as its `problem`.
+        instance: The class of its instances, a subclass of `InstanceModel`.
+        solution: The class of its solutions, a subclass of `Model`.
+        evaluate: `evaluate(instance, solution)` returns an `Evaluation`.
+        description: A line for lists and the leaderboard.
+        recognise: `recognise(data)` says whether a parsed file that has no `problem` field is of
+            this problem.
+        picture: `picture(instance, solution, figure)` draws on a Matplotlib figure, for the
+            leaderboard and `--picture`. It may raise on an infeasible solution.
+        table: `table(instance, solution)` yields a dict for each row of a plan that is written as
+            CSV or Excel.
+        extends: The problem of which this is a variant. That parent's methods run on this one's
+            instances, with their bounds and claims dropped. Its `picture`, `table` and `maximise`
+            hold unless this one has its own.
+        maximise: Whether a higher objective is better. By default a lower one is, unless the parent
+            maximises.
+        reveal: `reveal(instance)` is a generator that keeps the instance from the method. It yields
+            a `Step` for each decision, is sent the decision, and returns the solution. It refuses a
+            decision by raising `ValueError` with the reason.
+        format: A `FileFormat`, for files that are not JSON.
     """
 
     name: str
@@ -214,13 +297,25 @@ class Problem:
 
 @dataclass(frozen=True)
 class Suite:
-    """A fixed set of instances. `instances()` yields models, dicts or paths of files.
+    """A named, fixed set of instances of one problem.
 
-    `generator(seed, **params)` makes one more instance of the same family. `best_known()` maps
-    instance names to dicts with an `objective`, and optionally a `bound`, a `digest`, its
-    holder as `source`, and a `published` value with its `published_by`. `budget`, `bound_source`
-    and `bound_budget` are text for the page of records. `best_solutions()` maps
-    instance names to solutions that attain those objectives.
+    Any function may be given as a `"module:name"` string, which keeps heavy imports out of `--help`
+    and `list`.
+
+    Attributes:
+        name: What `-i` calls it.
+        problem: The name of its instances' problem.
+        instances: `instances()` yields instance objects, dicts or the paths of files.
+        description: A line for lists and the leaderboard.
+        reference: The paper to cite, as text or as one BibTeX entry.
+        generator: `generator(seed, **params)` returns one more instance of the same family, for
+            `generate`.
+        best_known: `best_known()` maps instances' names to dicts with an `objective`, and
+            optionally a `bound` and the instance's `digest`. For the page of records, a dict may
+            also give the value's holder as `source` with its `budget`, the bound's as
+            `bound_source` with its `bound_budget`, and a `published` value with its `published_by`.
+        best_solutions: `best_solutions()` maps instances' names to solutions that attain those
+            objectives.
     """
 
     name: str
@@ -239,7 +334,13 @@ class Suite:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A named grid. `settings` is an experiment file, or a dict with the keys of one."""
+    """A named grid of runs, with the tables to print for it.
+
+    Attributes:
+        name: What `run` and `report --experiment` call it.
+        settings: An experiment file, or a dict with the keys of one.
+        description: A line for `list experiments`.
+    """
 
     name: str
     settings: Mapping[str, Any] | str | os.PathLike[str]

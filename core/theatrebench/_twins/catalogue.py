@@ -18,7 +18,17 @@ FIELDS = {
 
 @twin
 def installed(kind: str, *, plugins: Plugins = ()) -> list[dict[str, Any]]:
-    """The "problems" (with JSON Schemas), "methods", "suites", "experiments" or "plugins"."""
+    """List what Theatrebench and its plugins offer.
+
+    Args:
+        kind: `"problems"`, `"methods"`, `"suites"`, `"experiments"` or `"plugins"`.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        A dict for each. A problem's has the JSON Schemas of its instances and solutions, a method's
+        has its default `params`, a suite's has the parameters of its `generator`, and a plugin's
+        has its `errors`.
+    """
     if kind not in FIELDS:
         raise unknown("kind", kind, FIELDS)
     registry = Registry.with_files(plugins)

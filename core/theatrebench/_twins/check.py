@@ -16,9 +16,15 @@ from theatrebench._runs.steps import steps_of
 
 @twin
 def load_instance(instance: Any, *, plugins: Plugins = (), problem: str | None = None) -> Any:
-    """The frozen model of an instance: a file, "suite/name" or a dict.
+    """Read an instance, as its problem's evaluator sees it.
 
-    `problem` says what to read it as, where it could be more than one.
+    Args:
+        instance: A file, `"suite/name"`, an instance object or a dict of its fields.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        problem: The problem to read a file as, where it could be of several.
+
+    Returns:
+        A frozen object of the problem's instance class, with the fields of its file.
     """
     return _loaded(instance, plugins, problem)[1]
 
@@ -27,7 +33,17 @@ def load_instance(instance: Any, *, plugins: Plugins = (), problem: str | None =
 def check(
     instance: Any, solution: Any, *, plugins: Plugins = (), problem: str | None = None
 ) -> Evaluation:
-    """Evaluate a solution. Each argument is a file, a dict or a model."""
+    """Evaluate a solution.
+
+    Args:
+        instance: A file, `"suite/name"`, an instance object or a dict of its fields.
+        solution: A file, a solution object or a dict of its fields.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        problem: The problem to read a file as, where it could be of several.
+
+    Returns:
+        The `Evaluation`. An infeasible solution has `violations` and no `objective`.
+    """
     return evaluate(*read_pair(instance, solution, plugins, problem))
 
 
@@ -35,10 +51,18 @@ def check(
 def episode(
     instance: Any, *, plugins: Plugins = (), problem: str | None = None
 ) -> Generator[Step, Any, Any]:
-    """The steps of an instance, as a generator in this process, for training and debugging.
+    """Go through the steps of an instance in this process, for training and debugging.
 
-    `next` gives the first `Step`, and `send(decision)` each later one. The last decision raises
-    StopIteration, whose `value` is the solution. A problem that hides nothing has one step.
+    A problem that hides nothing has one step.
+
+    Args:
+        instance: A file, `"suite/name"`, an instance object or a dict of its fields.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        problem: The problem to read a file as, where it could be of several.
+
+    Returns:
+        A generator. `next` gives the first `Step`, and `send(decision)` each later one. The last
+        decision raises `StopIteration`, whose `value` is the solution.
     """
     return steps_of(*_loaded(instance, plugins, problem))
 

@@ -33,10 +33,25 @@ def conformance(
     plugins: Plugins = (),
     experiment: str | os.PathLike[str] | None = None,
 ) -> list[dict[str, Any]]:
-    """A row for each method and instance, whose `faults` are empty if it passed.
+    """Check a method on the small and edge instances of the suite `<problem>-checks`.
 
-    Without `method`, every method that is not Theatrebench's own is checked. `experiment`
-    lends its plugins and commands.
+    A problem without that suite lends its three smallest instances. On each, the method must find a
+    solution or decline, with no error and no rejected submission. It must return within the time
+    limit and its grace, and claim no bound that a known solution refutes. If it is `deterministic`,
+    one seed must give the same solution twice. It must not decline every instance.
+
+    Args:
+        method: A method's name, a `Method` or a function. By default, every method that is not
+            Theatrebench's own is checked.
+        problem: The problem to check it on. A function needs this, and it picks among methods of
+            one name.
+        time_limit: Seconds for each run, or text such as `"5s"`.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        experiment: An experiment file, whose plugins and commands are loaded.
+
+    Returns:
+        A dict for each method and instance, with its `problem`, `method`, `instance`, `status`,
+        `exit`, `objective`, `seconds` and `traceback`. Its list of `faults` is empty if it passed.
     """
     registry = registry_with(plugins, experiment)
     limits = Limits(parse_seconds(time_limit), 4096, 1)
@@ -69,7 +84,20 @@ def assert_conforms(
     plugins: Plugins = (),
     experiment: str | os.PathLike[str] | None = None,
 ) -> None:
-    """`conformance` for a test suite: raises AssertionError with every fault."""
+    """Make the checks of `conformance` in a test suite.
+
+    Args:
+        method: A method's name, a `Method` or a function. By default, every method that is not
+            Theatrebench's own is checked.
+        problem: The problem to check it on. A function needs this, and it picks among methods of
+            one name.
+        time_limit: Seconds for each run, or text such as `"5s"`.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        experiment: An experiment file, whose plugins and commands are loaded.
+
+    Raises:
+        AssertionError: A check failed. The message lists every fault.
+    """
     __tracebackhide__ = True
     rows = conformance(
         method, problem=problem, time_limit=time_limit, plugins=plugins, experiment=experiment

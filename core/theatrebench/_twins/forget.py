@@ -28,7 +28,24 @@ def forget(
     dry_run: bool = False,
     plugins: Plugins = (),
 ) -> list[dict[str, Any]]:
-    """Remove, without asking, what fits all of these choices. Returns how much of what went."""
+    """Remove stored results, without asking. What goes must fit every kind of choice that is given.
+
+    Args:
+        db: The results database.
+        methods: Only these methods, versions or settings, such as `"mine"` or `"mine@3fa2c1:k=2"`.
+        suites: Only these suites. On its own, this removes their instances too, but keeps the runs
+            that another suite shares.
+        runs: Only the runs with these ids, or with ids that start so.
+        superseded: Only outdated runs, and runs of older versions or on replaced instances, where a
+            newer run has taken their place.
+        reported: Only imported results.
+        dry_run: Return what would go, and change nothing.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        A dict for each `suite`, `method` and `kind`, with the `count` that went. The kinds are
+        `"runs"`, `"reported"` and `"instances"`.
+    """
     doomed = doomed_in(db, methods, suites, runs, superseded, reported, plugins)
     if not dry_run:
         carry_out(db, doomed)

@@ -32,7 +32,23 @@ def generate(
     first_seed: int = 1,
     plugins: Plugins = (),
 ) -> list[Path]:
-    """`generator` names a suite, with a grid of parameters as after `-m`. Returns the files."""
+    """Write new instances with a suite's generator, a file for each setting and seed.
+
+    The chosen parameters become the instances' tags. `installed("suites")` gives each generator's
+    parameters.
+
+    Args:
+        generator: A suite, with a grid of parameters such as `"lamiri-rooms:rooms=4,8:load=0.9"`.
+        out: The folder to write into. A file that holds something else is never overwritten.
+        params: More parameters. A list is a grid of values, unless the default is a list too.
+        seeds: How many instances to write for each setting.
+        first_seed: The seed of the first of them. The suites use the seeds from 1 too, so choose a
+            higher one for instances to tune on.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        The paths of the files.
+    """
     if seeds < 1:
         raise InputError(f"seeds: should be at least 1, not {seeds}")
     registry = Registry.with_files(plugins)

@@ -27,7 +27,22 @@ def picture(
     plugins: Plugins = (),
     problem: str | None = None,
 ) -> "Figure":
-    """A Matplotlib figure of a solution, given as to `check`, or of the stored run `run`."""
+    """Draw a solution, which is either given with its instance or that of a stored run.
+
+    An infeasible solution is drawn too, with its first violation beneath, unless it is too
+    incomplete to draw.
+
+    Args:
+        instance: A file, `"suite/name"`, an instance object or a dict of its fields.
+        solution: A file, a solution object or a dict of its fields.
+        run: A stored run's id, or the start of it, instead of `instance` and `solution`.
+        db: The database that holds `run`.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        problem: The problem to read a file as, where it could be of several.
+
+    Returns:
+        A Matplotlib figure, which a notebook displays and `savefig` writes.
+    """
     if run is not None and instance is None and solution is None:
         instance, solution = _stored(run, db, plugins)
     elif run is not None or instance is None:

@@ -46,7 +46,18 @@ def frame_of(db: Database, experiment: str | None, registry: Registry) -> "pd.Da
 def results(
     db: Database = DEFAULT_PATH, *, experiment: str | None = None, plugins: Plugins = ()
 ) -> "pd.DataFrame":
-    """A row for each run record."""
+    """Read the stored runs.
+
+    Args:
+        db: The results database.
+        experiment: Only the runs of the stored experiment of this name.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        A DataFrame with a row for each run. Its columns include `id`, `suite`, `instance`,
+        `method`, `params`, `version`, `seed`, `status`, `exit`, `objective`, `bound`, `refuted`,
+        `seconds`, `starved`, `metrics` and `notes`.
+    """
     return frame_of(db, experiment, Registry.with_files(plugins))
 
 
@@ -58,7 +69,18 @@ def export(
     experiment: str | None = None,
     plugins: Plugins = (),
 ) -> str:
-    """The run records as "json" or "csv" text."""
+    """Give the stored runs as text, with the fields of `results`.
+
+    Args:
+        db: The results database.
+        format: `"json"` or `"csv"`. In CSV, text that a spreadsheet would take for a formula gets a
+            leading apostrophe.
+        experiment: Only the runs of the stored experiment of this name.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        The text of the file.
+    """
     if format not in ("json", "csv"):
         raise unknown("format", format, ["json", "csv"])
     found = _records(db, experiment, Registry.with_files(plugins))
@@ -72,6 +94,16 @@ def export(
 
 @twin
 def show(run: str, db: Database = DEFAULT_PATH, *, plugins: Plugins = ()) -> dict[str, Any]:
-    """One run's record with its solution, trajectories, log and traceback."""
+    """Read one stored run in full.
+
+    Args:
+        run: The run's id, or the start of it.
+        db: The results database.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        A dict with the fields of `results`, and the run's `solution`, `trajectory`,
+        `bound_trajectory`, `log`, `traceback` and `version_date`.
+    """
     with today(db, Registry.with_files(plugins)) as standing:
         return full_record(standing, run)

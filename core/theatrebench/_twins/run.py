@@ -59,12 +59,42 @@ def run(
     progress: bool | None = None,
     problem: str | None = None,
 ) -> "pd.DataFrame":
-    """Run what is missing of a grid, and return all of its records.
+    """Run every method on every instance with every seed, and store the results.
 
-    `experiment` is a registered name or a TOML file, which the other arguments override.
-    A method may be a function or a `Method`, and an instance a model or a dict. Progress shows in
-    a notebook, unless `progress` says otherwise. `problem` says what to read files as, where
-    they could be more than one.
+    A run that is already stored is not repeated, so the same call carries on after a stop.
+
+    Args:
+        experiment: A registered experiment's name, or a TOML file. The other arguments override its
+            settings.
+        methods: Names, functions or `Method` objects. A name may have a grid of parameters, as in
+            `"saa-milp:samples=10,100:solver=scip"`. So may a dict such as
+            `{"name": mine, "params": {"tries": [1, 100]}}`. By default, every method of the problem
+            runs.
+        instances: Suites, `"suite/pattern"`, files, folders of files, instance objects or dicts. A
+            file's suite is the name of its folder, and objects and dicts form the suite
+            `instances`.
+        seeds: How many seeds to run, counted from 0. The default is 1.
+        time_limit: Seconds for each run, or text such as `"90s"`, `"10m"` or `"2h"`. The default is
+            10 s.
+        memory_limit: Memory for each run, such as `"512M"`. The default is `"4G"`.
+        threads: Threads for each run. The default is 1.
+        jobs: Runs at a time, or `"auto"` to fill the physical cores, within a container's CPU
+            quota. The default is 1.
+        db: The results database. The default is `results.db`.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        retry_failed: Repeat and replace the runs that crashed, ran out of memory, found nothing or
+            were starved of CPU time.
+        shard: `"K/N"` runs only the Kth of N parts of the grid.
+        scheduler: The address of a Dask scheduler, whose workers carry out the runs.
+        progress: Whether to show progress. By default it shows only in a notebook.
+        problem: The problem to read files as, where they could be of several.
+
+    Returns:
+        A DataFrame like that of `results`, with a row for each stored run of the grid.
+
+    Raises:
+        IncompleteGrid: The platform could not carry out some runs. A method's own failure raises
+            nothing, and shows in its run's `status` and `exit`.
     """
     part = parse_shard(shard)
     with planning(

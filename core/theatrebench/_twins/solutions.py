@@ -74,10 +74,22 @@ def export_solutions(
     best_known: Iterable[str] = (),
     plugins: Plugins = (),
 ) -> list[Path]:
-    """Write each instance's best stored solution as `folder/SUITE/INSTANCE.json`.
+    """Write each instance's best stored solution, under any budget, to a file.
 
-    With `best_known`, write instead those that these suites ship. A problem with a format of
-    its own is written in that. Returns the files' paths.
+    The file is `folder/SUITE/INSTANCE.json`, unless the problem has a format of its own. An earlier
+    solution is replaced. If any other file is in the way, nothing is written.
+
+    Args:
+        folder: The folder to write into.
+        db: The results database.
+        experiment: Only the runs of the stored experiment of this name.
+        methods: Only the runs of these methods.
+        suites: Only the instances of these suites.
+        best_known: Write instead the solutions that these suites ship, which needs no database.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        The paths of the files.
     """
     methods, suites, best_known = (
         list(dict.fromkeys(listed(names))) for names in (methods, suites, best_known)

@@ -45,11 +45,25 @@ def solve(
     debug: bool = False,
     problem: str | None = None,
 ) -> dict[str, Any]:
-    """Run one method on one instance, and return a record like that of `show`.
+    """Run one method on one instance under its limits, and store nothing.
 
-    `experiment` lends its plugins and commands. With `debug`, the method runs in this process
-    under no limits, and its exceptions and rejected submissions are raised here. `problem` says
-    what to read a file as, where it could be more than one.
+    Args:
+        instance: A file, `"suite/name"`, an instance object or a dict of its fields.
+        method: A function, a `Method`, or a name such as `"saa-milp"` or `"saa-milp:samples=10"`.
+        params: Values for the method's parameters. A list is one value here.
+        seed: The run's seed.
+        time_limit: Seconds for the run, or text such as `"90s"`, `"10m"` or `"2h"`. The default is
+            10 s.
+        memory_limit: Memory for the run, such as `"512M"`. The default is `"4G"`.
+        threads: Threads for the run. The default is 1.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        experiment: An experiment file, whose plugins and commands are loaded.
+        debug: Run the method in this process with no limit enforced, so that breakpoints and
+            profilers work. Its exceptions and rejected submissions are raised here.
+        problem: The problem to read a file as, where it could be of several.
+
+    Returns:
+        A dict like that of `show`, with the run's `status`, `objective`, `solution` and `log`.
     """
     given = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
     limits = limits_of(

@@ -26,10 +26,14 @@ _log = logging.getLogger("theatrebench")
 
 @dataclass
 class Audit:
-    """How many runs were `checked`, `added` by a merge, and what is wrong with each faulty one.
+    """What `verify` or `merge` found.
 
-    `unchecked` counts those of the `faults` that say only that a problem's plugin is missing.
-    `outdated` counts the runs that are passed over, because they claim nothing any more.
+    Attributes:
+        checked: How many runs were checked.
+        added: How many runs a merge added.
+        faults: A line for each run that is wrong or could not be checked, which says why.
+        unchecked: How many of the `faults` say only that a problem's plugin is missing.
+        outdated: How many runs were passed over, because they claim nothing any more.
     """
 
     checked: int = 0
@@ -41,7 +45,15 @@ class Audit:
 
 @twin
 def verify(db: str | os.PathLike[str] = DEFAULT_PATH, *, plugins: Plugins = ()) -> Audit:
-    """Evaluate every stored solution again."""
+    """Evaluate every stored solution again, and compare the outcome with what its run says.
+
+    Args:
+        db: The database to check, which is left as it is.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        An `Audit`, whose `faults` are empty if every run is right.
+    """
     result = Audit()
     with snapshot(db) as opened:
         for finding in audit(opened, Registry.with_files(plugins)):
@@ -56,7 +68,18 @@ def merge(
     *,
     plugins: Plugins = (),
 ) -> Audit:
-    """Add the runs that pass verification. A run that is already there stays as it is."""
+    """Add those runs of other databases that pass the checks of `verify`.
+
+    A run that is already there stays as it is, unless it is outdated.
+
+    Args:
+        sources: The databases to read.
+        db: The database to add to. It is created if it does not exist.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+
+    Returns:
+        An `Audit`, whose `faults` name the runs that were refused.
+    """
     files = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     for file in files:
         with reading(file):

@@ -28,7 +28,28 @@ def leaderboard(
     plugins: Paths = (),
     names: Mapping[str, str] | None = None,
 ) -> Path:
-    """Write the site, choosing and naming runs as `report` does. Returns its first page."""
+    """Write the stored runs as a static site, which needs no server and no network.
+
+    Args:
+        db: The results database.
+        out: The folder to write into. Only an earlier leaderboard's files are replaced.
+        title: The site's title.
+        experiment: Only the runs of the stored experiment of this name.
+        suites: Only these suites.
+        methods: Only these methods, settings or versions, such as `"saa-milp:samples=10"` or
+            `"mine@3fa2c1"`.
+        time_limit: Only the runs with this time limit, in seconds or as text such as `"10m"`.
+        memory_limit: Only the runs with this memory limit, such as `"4G"`.
+        threads: Only the runs with this many threads.
+        across_budgets: Rank all budgets together, and name each in its method's label.
+        all_versions: Also rank the older versions of each method's code.
+        plugins: Plugin files to load, and any `Problem` or `Suite` made in Python.
+        names: What tables and plots call some methods, as in `{"saa-milp": "SAA"}`. Each key is
+            written as in `methods`.
+
+    Returns:
+        The path of the site's first page.
+    """
     registry = Registry.with_files(plugins)
     view = view_of(
         suites=suites,
