@@ -39,9 +39,15 @@ class _Claim(NamedTuple):
 
 @twin
 def update_best_known(db: str | os.PathLike[str], out: str | os.PathLike[str]) -> dict[str, int]:
-    """Write the shipped values and solutions, improved by a database's runs.
+    """Write the shipped best-known values and solutions, improved by a database's runs.
 
-    Returns how many instances changed in each suite.
+    Args:
+        db: The results database, which is verified first.
+        out: The folder for each suite's files. The values start from those that it holds, or else
+            from the shipped ones.
+
+    Returns:
+        How many instances changed in each suite.
     """
     if faults := verify(db).faults:
         raise InputError(f"{db}: {faults[0]}")
