@@ -18,7 +18,7 @@ from theatrebench._input.files import (
     write_file,
 )
 from theatrebench._input.json_text import pretty_json
-from theatrebench._input.params import label_of, split_version
+from theatrebench._input.params import label_of, legible, split_version
 from theatrebench._input.units import format_megabytes, parse_megabytes, parse_seconds
 from theatrebench._lazy import lazy_attributes
 from theatrebench._plugins.registry import Paths, Plugins, Registry
@@ -83,6 +83,7 @@ __all__ = [
     "is_starved",
     "label_of",
     "lazy_attributes",
+    "legible",
     "listed",
     "may_differ",
     "newest",

@@ -107,3 +107,12 @@ def test_failures_are_repeated_only_on_request(monkeypatch):
     assert "0 to run" in cli(*grid).stderr
     assert "1 to run" in cli(*grid, "--retry-failed").stderr
     assert [run["exit"] for run in cli_json("export")] == ["finished", "finished"]
+
+
+def test_a_module_that_is_loaded_already_may_be_edited_during_a_grid():
+    write("helper.py", "VALUE = 1")
+    edit = "os.system('echo VALUE = 2 > $(echo helper).py')"
+    path = plugin_with("mine.py", f"run.note(value=helper.VALUE)\n{edit}\nreturn plan")
+    path.write_text("import helper\n" + path.read_text())
+    cli("run", "-i", TINY, "-m", "mine", "--plugin", "mine.py", "--seeds", "3")
+    assert [run["notes"]["value"] for run in cli_json("export")] == [1, 1, 1]

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from theatrebench._input.errors import InputError, unknown
+from theatrebench._input.json_text import digest_of
 
 MAX_VARIANTS = 10_000
 
+_LONGEST_SHOWN = 60
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
@@ -146,6 +148,16 @@ def label_of(
         if key in also or value != defaults.get(key)
     ]
     return ":".join([name, *shown])
+
+
+def legible(params: Mapping[str, Any]) -> dict[str, Any]:
+    """For people: a long value, such as a generated program, gives way to its digest."""
+
+    def is_long(value: Any) -> bool:
+        text = value if isinstance(value, str) else json.dumps(value)
+        return len(text) > _LONGEST_SHOWN or "\n" in text
+
+    return {key: f"#{digest_of(v)[:6]}" if is_long(v) else v for key, v in params.items()}
 
 
 def split_version(text: str, names: Collection[str]) -> tuple[str, str]:

@@ -48,7 +48,8 @@ def is_ours(path: str) -> bool:
     ):
         return True
     with suppress(OSError):
-        if os.path.isfile(path):
+        # A database is made of whole pages, so few other files need be opened.
+        if S_ISREG((stat := os.stat(path)).st_mode) and stat.st_size % 512 == 0:
             with open(path, "rb") as file:
                 header = file.read(72)
             return header.startswith(b"SQLite format 3") and header[68:] == _OUR_DATABASES

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from theatrebench._input.json_text import digest_of
-from theatrebench._input.params import label_of
+from theatrebench._input.params import label_of, legible
 from theatrebench._runs.instances import Member
 from theatrebench._runs.tolerances import sign_of
 from theatrebench._runs.tracebacks import with_source
@@ -70,7 +70,7 @@ class Variant:
 
     @cached_property
     def label(self) -> str:
-        return label_of(self.method, self.params, self.defaults)
+        return label_of(self.method, legible(self.params), legible(self.defaults))
 
 
 def variant_id(

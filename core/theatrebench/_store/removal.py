@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlite_utils import Database
 
 from theatrebench._input.errors import unknown
-from theatrebench._input.params import label_of, split_version
+from theatrebench._input.params import label_of, legible, split_version
 from theatrebench._store import queries
 from theatrebench._store.connection import transaction
 from theatrebench._store.records import find_run
@@ -107,7 +107,8 @@ def _choose_runs(standing: Standing, filters: Filters, variants: set[str], doome
             doomed.spared.append(run.digest)
             continue
         name = f"{run.method}@{variant['version']}" if variant else run.method
-        label = label_of(name, json.loads(run.params), variant["defaults"] if variant else {})
+        defaults = legible(variant["defaults"] if variant else {})
+        label = label_of(name, legible(json.loads(run.params)), defaults)
         doomed.runs.append(run.id)
         doomed.counts[run.suite, label, "runs"] += 1
 

@@ -9,7 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from theatrebench._toolkit import label_of, shortened
+from theatrebench._toolkit import label_of, legible, shortened
 from theatrebench_leaderboard._plots.curves import LINE_COLOURS
 from theatrebench_leaderboard._scoring.scores import Scored, summary
 from theatrebench_leaderboard._selecting.labels import versioned
@@ -30,7 +30,7 @@ def sweeps(scored: Scored, names: Mapping[str, str]) -> Iterator[Sweep]:
     found: dict[tuple[str, str], dict[str, dict[Any, int]]] = defaultdict(lambda: defaultdict(dict))
     mixed = len(scored.comparison.budgets) > 1
     for position, entrant in enumerate(scored.comparison.entrants):
-        params = entrant.variant["params"]
+        params = legible(entrant.variant["params"])
         # No line runs from one version of a method to another.
         method = (
             versioned(entrant) if entrant.label.startswith(versioned(entrant)) else entrant.method
@@ -38,7 +38,7 @@ def sweeps(scored: Scored, names: Mapping[str, str]) -> Iterator[Sweep]:
         method = names.get(entrant.method, entrant.method) + method.removeprefix(entrant.method)
         for name, value in params.items():
             others = {key: other for key, other in params.items() if key != name}
-            line = label_of(method, others, entrant.variant["defaults"])
+            line = label_of(method, others, legible(entrant.variant["defaults"]))
             line += f" ({entrant.budget})" * mixed
             point = value if type(value) in (int, float, str) else json.dumps(value)
             found[entrant.method, name][line][point] = position
@@ -67,7 +67,7 @@ def draw_sweep(figure: Figure, scored: Scored, sweep: Sweep) -> None:
         if numeric and 0 < 20 * min(values) <= max(values):
             axes.set_xscale("log")
             axes.xaxis.set_minor_locator(NullLocator())
-        labels = [shortened(f"{value:g}" if numeric else str(value), 16) for value in values]
+        labels = [shortened(f"{value:.12g}" if numeric else str(value), 16) for value in values]
         step = -(-len(values) // 12)
         axes.set_xticks(
             list(place.values())[::step], labels[::step], rotation=45 * (len(values) > 4)

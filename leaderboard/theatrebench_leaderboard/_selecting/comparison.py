@@ -116,6 +116,8 @@ class Entrant:
     # Its label without the parameters that all of those share, and these parameters.
     brief: str = ""
     shared: Sequence[str] = ()
+    # Its label with a digest for each long value, by which it can be chosen too.
+    short: str = ""
     # What people read in place of the label, which stays the name to choose it by.
     display: str = ""
     # Its solutions came as files. They are verified, but like reported results have no budget.
@@ -127,7 +129,7 @@ class Entrant:
 
     @property
     def shown(self) -> str:
-        return self.display or self.label
+        return self.display or self.short or self.label
 
     @property
     def name(self) -> str:

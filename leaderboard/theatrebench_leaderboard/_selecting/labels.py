@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from theatrebench._toolkit import is_named, label_of, may_differ
+from theatrebench._toolkit import is_named, label_of, legible, may_differ
 from theatrebench_leaderboard._selecting.comparison import Entrant
 
 
@@ -16,6 +16,9 @@ def versioned(entrant: Entrant) -> str:
 def matches(entrant: Entrant, text: str) -> bool:
     if entrant.reported or text == entrant.label:
         return text == entrant.label
+    params, defaults = (legible(entrant.variant[key]) for key in ("params", "defaults"))
+    if params != entrant.variant["params"] and text == label_of(entrant.method, params, defaults):
+        return True
     # The first release told versions apart as `mine [3fa2c1]`, which --baseline took.
     return is_named(entrant.variant, text.removesuffix(f" [{entrant.variant['id'][:6]}]"))
 
@@ -36,6 +39,7 @@ def labelled(entrants: list[Entrant]) -> list[Entrant]:
         varied = [name for name in params if len(values[entrant.method, name]) > 1]
         name = versioned(entrant) if entrant.method in mixed else entrant.method
         label = label_of(name, params, defaults, also=varied)
+        params, defaults = legible(params), legible(defaults)
         budget = ", ".join(part for part, differs in zip(parts, differing, strict=True) if differs)
         apart = _settings({key: params[key] for key in varied})
         versions = [name.removeprefix(entrant.method)] if entrant.method in mixed else []
@@ -44,6 +48,7 @@ def labelled(entrants: list[Entrant]) -> list[Entrant]:
             replace(
                 entrant,
                 label=label + suffix,
+                short=label_of(name, params, defaults, also=varied) + suffix,
                 brief=":".join([name, *apart]) + suffix,
                 distinctions=[*versions, *apart, *filter(None, [budget])],
                 shared=_settings(

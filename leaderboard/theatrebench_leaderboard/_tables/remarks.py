@@ -11,6 +11,7 @@ from theatrebench_leaderboard._selecting.history import some
 
 # A run that compiled for longer than both of these is remarked on.
 _COMPILING_SHARE, _COMPILING_SECONDS = 0.1, 0.1
+_MOST_TROUBLES = 5
 
 
 def remarks(scored: Scored, rows: Sequence[Row], layout: Layout) -> list[str]:
@@ -48,9 +49,13 @@ def _about_scores(scored: Scored, rows: Sequence[Row], layout: Layout) -> Iterat
         fact = f"{runs} of {names} waited for a CPU, on a busy machine"
         yield Advice(f"{fact}; --retry-failed repeats them.", f"{fact}.")
     yield from filter(None, map(_compiling_remark, entrants))
-    for entrant in entrants:
-        if run := _first_trouble(entrant):
-            yield Advice(f"See why {entrant.shown} went wrong: theatrebench show {run}")
+    troubled = [(entrant, run) for entrant in entrants if (run := _first_trouble(entrant))]
+    for entrant, run in troubled[:_MOST_TROUBLES]:
+        yield Advice(f"See why {entrant.shown} went wrong: theatrebench show {run}")
+    if others := troubled[_MOST_TROUBLES:]:
+        yield Advice(
+            f"`theatrebench export` has the messages of {len(others):,} more that went wrong."
+        )
 
 
 def impossible_values(comparison: Comparison) -> Iterator[str]:

@@ -50,6 +50,8 @@ class Witness:
                 [Sighting(*s) for s in report[k]] for k in ("heard", "named")
             )
             self._pinned = set(report["pinned"])
+            # Its own source is in memory now, and may be edited without harm to the grid.
+            self._heard = [s for s in self._heard if self._anchors.path(s.path) not in self._pinned]
             self._before += self._named
 
     def after_run(self, outcome: Outcome, is_stored: bool) -> Outcome:
