@@ -17,9 +17,12 @@ _UNITS = click.Choice(["seconds", "minutes", "hours"])
 @click.argument("file")
 @click.option("--suite", required=True, metavar="NAME", help="The suite that the results are on.")
 @_options.columns(
-    "--column", "columns", "The instance, method, objective, run or feasible, as in objective=Best."
+    "--column",
+    "columns",
+    "The column of the instance, method, objective, run or feasible, as in `objective=Best`. "
+    "Repeatable.",
 )
-@click.option("--method", metavar="NAME", help="For a table of one method's results.")
+@click.option("--method", metavar="NAME", help="The name for a table of one method's results.")
 @click.option(
     "--failed-value",
     multiple=True,
@@ -31,7 +34,10 @@ _UNITS = click.Choice(["seconds", "minutes", "hours"])
 @_shared.db
 @_shared.plugin
 def import_results(**options: Any) -> None:
-    """Import published results from CSV, Excel, Markdown or LaTeX, marked as reported."""
+    """Import published results, marked as reported.
+
+    FILE is a table in CSV, Excel, Markdown or LaTeX.
+    """
     from theatrebench_instances._importers.results.importing import import_results
 
     import_results(**options)
@@ -79,7 +85,10 @@ def best_known(db: str, out: str) -> None:
 @click.argument("suite")
 @click.option("--from", "source", metavar="ZIP", help="A copy of its zip file, or a mirror's URL.")
 def fetch(suite: str, source: str | None) -> None:
-    """Download a suite that does not ship with Theatrebench."""
+    """Download a suite that does not ship with Theatrebench.
+
+    SUITE is its name, such as `ihtc-public`.
+    """
     from theatrebench_instances._downloads import fetch
 
     click.echo(f"{suite} is in {fetch(suite, source=source, progress=True)}")
@@ -123,23 +132,28 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_shared.F], _shar
     "trusted_features",
     multiple=True,
     metavar="NAME",
-    help="The same, for one that is known in advance although it looks like an outcome.",
+    help="As --feature, for one that is known in advance although it looks like an outcome.",
 )
 @click.option("--backtest", is_flag=True, help="From --week on, hide what the cases really took.")
 @click.option("--weeks", type=int, metavar="N", help="Weeks of a backtest.  [default: 1]")
-@click.option("--turnover", type=float, metavar="MINUTES", help="Between two cases of a block.")
+@click.option(
+    "--turnover", type=float, metavar="MINUTES", help="The time between two cases of a block."
+)
 @click.option(
     "--max-risk", type=float, metavar="P", help="A block's highest chance of overtime, such as 0.2."
 )
 @_options.columns(
-    "--column", "columns", "Such as surgeon=Consultant. Several for the duration are added."
+    "--column",
+    "columns",
+    "A role's column, such as `surgeon=Consultant`. Several for the duration are added. "
+    "Repeatable.",
 )
-@_options.columns("--block-column", "block_columns", "The same, for blocks.")
+@_options.columns("--block-column", "block_columns", "As --column, for the blocks.")
 @_options.columns(
-    "--history-column", "history_columns", "The same, or FEATURE=NAME, for the history."
+    "--history-column", "history_columns", "As --column, or FEATURE=NAME, for the history."
 )
-@click.option("--unit", type=_UNITS, help="Of the durations, if their heading names none.")
-@click.option("--blocks-unit", type=_UNITS, help="The same, for blocks.")
+@click.option("--unit", type=_UNITS, help="The durations' unit, if their heading names none.")
+@click.option("--blocks-unit", type=_UNITS, help="As --unit, for the blocks.")
 @click.option(
     "--elective",
     "electives",
@@ -148,10 +162,10 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_shared.F], _shar
     help="What the emergency column holds for a case to plan. Repeatable.",
 )
 @_amount("--capacity", 480, "Minutes of a room on a day, or of a block without a length.")
-@_amount("--day-cost", 100, "For each day that a case waits.")
-@_amount("--postpone-cost", 1000, "For leaving a case out, on top of its wait.")
-@_amount("--other-specialty-cost", 100, "For a case in another specialty's block.")
-@_amount("--overtime-cost", 500, "For an hour of overtime.")
+@_amount("--day-cost", 100, "The cost of each day that a case waits.")
+@_amount("--postpone-cost", 1000, "The cost of leaving a case out, on top of its wait.")
+@_amount("--other-specialty-cost", 100, "The cost of a case in another specialty's block.")
+@_amount("--overtime-cost", 500, "The cost of an hour of overtime.")
 @click.option(
     "--max-overtime",
     default="120",
@@ -159,14 +173,21 @@ def _amount(flag: str, default: float, text: str) -> Callable[[_shared.F], _shar
     metavar="X|none",
     help="Minutes of a block's overtime, beyond which it is dearer than any wait.",
 )
-@_amount("--idle-cost", 0, "For an idle hour.")
+@_amount("--idle-cost", 0, "The cost of an idle hour.")
 @_amount("--emergency-mean", 0, "Mean minutes of emergencies in a block, instead of the log's.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Where it is unclear.")
+@click.option(
+    "--date-order",
+    type=click.Choice(["dmy", "mdy", "ymd"]),
+    help="The order of day, month and year, where the dates leave it unclear.",
+)
 @_options.sheets("--blocks-sheet", "As --sheet, for the blocks.")
 @_options.sheets("--history-sheet", "As --sheet, for the history.")
 @_options.table
 def import_cases(**options: Any) -> None:
-    """Turn a waiting list or a case log, in CSV or Excel, into instances to plan."""
+    """Turn a waiting list or a case log into instances to plan.
+
+    FILE is the list or the log, in CSV or Excel.
+    """
     from theatrebench_instances._importers.cases.importing import import_cases
 
     if click.get_current_context().get_parameter_source("capacity") is ParameterSource.DEFAULT:

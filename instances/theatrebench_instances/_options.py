@@ -51,11 +51,17 @@ def table(command: options.F) -> options.F:
     for option in (
         click.option("--skip-bad-rows", is_flag=True, help="Leave out rows that cannot be read."),
         click.option(
-            "--decimal", type=click.Choice(["point", "comma"]), help="Where it is unclear."
+            "--decimal",
+            type=click.Choice(["point", "comma"]),
+            help="The decimal mark, where the numbers leave it unclear.",
         ),
-        click.option("--encoding", metavar="NAME", help="Of a CSV file, such as cp1250."),
-        click.option("--no-header", is_flag=True, help="Columns then go by number, from 1."),
-        sheets("--sheet", "Of a workbook with several. Repeatable."),
+        click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
+        click.option(
+            "--no-header",
+            is_flag=True,
+            help="The first line holds values, so columns go by number, from 1.",
+        ),
+        sheets("--sheet", "The sheet to read, of a workbook with several. Repeatable."),
     ):
         command = option(command)
     return command

@@ -108,6 +108,9 @@ def import_cases(
         encoding: That of a text file, such as `cp1250`.
         decimal: `point` or `comma`, where the numbers leave it unclear.
         skip_bad_rows: Leave out the rows that cannot be read.
+
+    Returns:
+        The instance as an object, or with `backtest` a list with one for each week.
     """
     costs = day_cost, postpone_cost, other_specialty_cost, overtime_cost, idle_cost
     terms = Terms(*costs, emergency_mean, settings.overtime_limit(max_overtime), turnover, max_risk)

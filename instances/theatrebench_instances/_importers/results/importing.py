@@ -52,7 +52,7 @@ def import_results(
     skip_bad_rows: bool = False,
     plugins: Paths = (),
 ) -> int:
-    """Store a table's objectives, one for each instance and method. Returns how many there were.
+    """Store a table's objectives, one for each instance and method.
 
     Args:
         file: The table, in CSV, Excel, Markdown or LaTeX.
@@ -69,6 +69,9 @@ def import_results(
         decimal: `point` or `comma`, where the numbers leave it unclear.
         skip_bad_rows: Leave out the rows that cannot be read.
         plugins: Plugin files, which may hold the suite.
+
+    Returns:
+        How many objectives there were.
     """
     for name, text in (("suite", suite), ("method", method)):
         if text is not None and not text.strip():
