@@ -1,6 +1,8 @@
 PYTHON ?= python3
+# `make docs NOTEBOOKS=off` builds the manual without running its notebooks.
+NOTEBOOKS ?= force
 
-.PHONY: demo test test-slow benchmarks best-known
+.PHONY: demo test test-slow docs benchmarks best-known
 
 demo: .venv/installed
 	.venv/bin/theatrebench run demo --db demo.db
@@ -11,6 +13,11 @@ test: .venv-tox/installed
 
 test-slow: .venv-tox/installed
 	.venv-tox/bin/tox -e slow
+
+docs: .venv-tox/installed
+	rm -rf build/manual
+	.venv-tox/bin/tox -e docs -- --define nb_execution_mode=$(NOTEBOOKS)
+	@echo "The manual is at build/manual/index.html"
 
 benchmarks: .venv-tox/installed
 	.venv-tox/bin/tox -e benchmarks

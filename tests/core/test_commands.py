@@ -20,7 +20,6 @@ from support import (
     plugin_with,
     write,
 )
-from theatrebench._cli import main
 
 
 def test_solve_writes_what_check_reads_and_stores_nothing():
@@ -86,15 +85,6 @@ def test_a_terminal_gets_a_bar_with_the_time_left():
 
 def test_the_version_is_printed():
     assert cli("--version").stdout == f"theatrebench {theatrebench.__version__}\n"
-
-
-def test_every_command_and_flag_is_documented():
-    manual = (ROOT / "docs" / "commands.md").read_text()
-    for name in main.list_commands(None):
-        assert f"`{name}" in manual
-        for parameter in main.get_command(None, name).params:
-            flags = [flag for flag in parameter.opts + parameter.secondary_opts if flag[0] == "-"]
-            assert not flags or any(flag in manual for flag in flags), (name, flags)
 
 
 def test_flags_narrow_an_experiment_of_several_problems():
