@@ -5,7 +5,10 @@ import os
 import pty
 import shutil
 import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 import theatrebench
 from support import (
@@ -102,3 +105,13 @@ def test_the_wheel_holds_every_file_and_works_outside_the_checkout():
     assert "feasible" in output_of("solve", TINY, "-m", "release-date", env=env)
     cli("run", "-i", TINY, "-m", "release-date")
     assert "0 to run" in output_of("run", "-i", TINY, "-m", "release-date", "--dry-run", env=env)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is no clone")
+def test_a_git_url_installs_all_that_the_demo_needs():
+    env = install(f"git+{ROOT.resolve().as_uri()}")
+    where = [sys.executable, "-c", "import theatrebench_instances as it; print(it.__file__)"]
+    assert subprocess.check_output(where, env=env, text=True).startswith(env["PYTHONPATH"])
+    assert ": 0 already in results.db" in output_of("run", "demo", "--dry-run", env=env)
+    assert "release-date" in output_of("run", "demo", "-m", "release-date", env=env)

@@ -26,6 +26,9 @@ def page(folder: Path) -> str:
 
 def _parts(html: BeautifulSoup) -> Iterator[str]:
     """Headings become Markdown, so that the contents and the search know the suites."""
+    for problem, suites in zip(html.select(".facts dt"), html.select(".facts dd"), strict=True):
+        links = (f"[{link.text}](#{link.text})" for link in suites.select("a"))
+        yield f"- {problem.text}: {', '.join(links)}"
     for part in html.select("main > h2, main > h2 ~ *"):
         yield f"## {markdown(part.text)}" if part.name == "h2" else _as_block(part)
 
