@@ -104,3 +104,22 @@ def test_costs_in_the_billions_are_no_solve_error(solver):
     instance = theatrebench.load_instance(EXAMPLES / "faults" / "convex-milp-solve-error.json")
     run = call_method(instance, "convex-milp", solver=solver)
     assert (run.objective, run.bound) == pytest.approx((21708335635.83, 21708335635.83))
+
+
+@pytest.mark.parametrize(
+    ("method", "params"),
+    [("mean-milp", {}), ("column-generation", {}), ("mean-milp", {"solver": "appsi_highs"})],
+)
+def test_a_callers_own_highs_with_other_threads_does_not_stop_ours(method, params):
+    def own_solve_first(instance, run):
+        import highspy
+
+        highs = highspy.Highs()
+        highs.setOptionValue("threads", 2)
+        highs.minimize(highs.addIntegral(lb=1))
+        return run.call(method, **params)
+
+    tiny = EXAMPLES / "case-planning" / "tiny-0.json"
+    caller = theatrebench.Method("caller", "case-planning", own_solve_first, uses=[method])
+    alone = theatrebench.solve(tiny, method, params=params, time_limit=60)
+    assert theatrebench.solve(tiny, caller, time_limit=60)["objective"] == alone["objective"]

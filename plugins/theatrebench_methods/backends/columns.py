@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from theatrebench import Run
-from theatrebench_methods.backends.highs_options import new_highs
+from theatrebench_methods.backends.highs_options import new_highs, run_highs
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -21,6 +21,7 @@ class Optimum:
     objective: float
     values: Floats
     duals: Floats
+    reduced_costs: Floats
 
 
 class GrowingProgram:
@@ -53,12 +54,12 @@ class GrowingProgram:
         """None if time ran out, or HiGHS found no optimum."""
         # HiGHS holds its limit against the time of all its solves so far.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._run.remaining)
-        self._highs.run()
+        run_highs(self._highs)
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = self._highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        return Optimum(self._highs.getObjectiveValue(), values, duals)
+        return Optimum(self._highs.getObjectiveValue(), values, duals, np.array(solution.col_dual))
 
 
 class BranchingProgram(GrowingProgram):
@@ -90,7 +91,7 @@ class BranchingProgram(GrowingProgram):
         highs.setOptionValue("simplex_iteration_limit", iterations)
         for limits in ((-np.inf, np.floor(value)), (np.ceil(value), np.inf)):
             highs.changeRowBounds(row, *limits)
-            highs.run()
+            run_highs(highs)
             infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
             objectives.append(np.inf if infeasible else highs.getObjectiveValue())
             highs.setBasis(basis)

@@ -10,7 +10,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from theatrebench import Unsupported
-from theatrebench_methods.backends.highs_options import new_highs
+from theatrebench_methods.backends.highs_options import new_highs, run_highs
 from theatrebench_methods.backends.request import Request, Result
 
 _STATUS = highspy.HighsModelStatus
@@ -65,7 +65,7 @@ def solve(model: Any, request: Request) -> Result:
     if on_bound := request.on_bound:
         highs.cbMipInterrupt.subscribe(lambda event: _stream_bound(event, on_bound))
     highs.setOptionValue("time_limit", request.seconds)
-    highs.run()
+    run_highs(highs)
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _STATUS.kInfeasible:

@@ -1,4 +1,4 @@
-"""A silent HiGHS that refuses a misspelt option."""
+"""A silent HiGHS that refuses a misspelt option, and runs whatever ran in this process before."""
 
 from typing import Any
 
@@ -11,3 +11,15 @@ def new_highs(**options: Any) -> Any:
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {name}={value!r}")
     return highs
+
+
+def run_highs(highs: Any) -> None:
+    """HiGHS keeps the thread count of a process's first solve, and refuses any other."""
+    failed = highs.run() == highspy.HighsStatus.kError
+    if failed and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+        forget_threads()
+        highs.run()
+
+
+def forget_threads() -> None:
+    highspy.Highs.resetGlobalScheduler(True)

@@ -9,6 +9,7 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from theatrebench import Unsupported
+from theatrebench_methods.backends.highs_options import forget_threads
 from theatrebench_methods.backends.request import Request, Result
 
 SOLVER_SHARE = 0.95
@@ -57,6 +58,8 @@ def solve(model: Any, request: Request, name: str) -> Result:
     arguments = _limits(family, request, seconds)
     if request.warm_start:
         arguments |= _warm_start(solver)
+    if family == "highs":
+        forget_threads()
     started = time.monotonic()
     results = solver.solve(model, load_solutions=False, **arguments)
 

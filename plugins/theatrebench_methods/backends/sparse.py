@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from theatrebench import Run
-from theatrebench_methods.backends.highs_options import new_highs
+from theatrebench_methods.backends.highs_options import new_highs, run_highs
 
 Floats = NDArray[np.float64]
 Columns = NDArray[np.int64]
@@ -106,7 +106,7 @@ class SparseProgram:
         self._highs.setOptionValue("time_limit", max(0.0, time_limit))
 
     def _finish(self) -> Any:
-        self._highs.run()
+        run_highs(self._highs)
         return self._highs.getModelStatus()
 
     def _values(self) -> Floats:

@@ -39,17 +39,21 @@ METHODS = [
     ),
     _method(
         "column-generation",
-        "Column generation, diving and local improvement",
+        "Column generation, diving and local improvement; built from the opening of its paper only",
         reference=LAMIRI_2008,
         warms_up=True,
     ),
     _method(
         "convex-milp",
-        "Ours: MILP with cuts under the exact expected cost; proves optima",
+        "Ours: MILP with cuts under the exact expected cost; proves optima to 0.01%",
         params={"solver": "highs"},
         warms_up=True,
     ),
     _method("anneal", "Ours: simulated annealing", warms_up=True),
     _method("hybrid", "Ours: column generation, a MILP on counts, and annealing", warms_up=True),
-    _method("branch-and-price", "Ours: column generation in a tree; proves optima", warms_up=True),
+    _method(
+        "branch-and-price",
+        "Ours: column generation in a tree; proves optima to 0.01%",
+        warms_up=True,
+    ),
 ]
