@@ -1,3 +1,34 @@
-from theatrebench import Method
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
-METHODS: list[Method] = []
+from theatrebench_methods.catalogue import method, one_of
+from theatrebench_methods.uncertain_planning import catalogue as uncertain_planning
+
+_PLANNERS = [planner.name for planner in uncertain_planning.METHODS]
+
+
+def _versions(params: Mapping[str, Any]) -> dict[str, str]:
+    """A method's identity does not follow the core's source, where the learner is."""
+    from theatrebench.problems.forecasting import learner_version
+
+    return {"learner": learner_version()} if params["model"] == "learned" else {}
+
+
+_FORECAST = method(
+    "forecast-planning",
+    "forecast",
+    "Ours: forecast the durations from the history, and plan with them",
+    params={"model": "learned", "durations": "distributions", "planner": "hybrid"},
+    rules={
+        "model": one_of(["learned", "pooled"]),
+        "durations": one_of(["distributions", "points"]),
+        "planner": one_of(_PLANNERS),
+    },
+)
+
+METHODS = [
+    replace(
+        _FORECAST, versions=_versions, uses=[f"uncertain-planning/{name}" for name in _PLANNERS]
+    )
+]

@@ -1,0 +1,1 @@
+"""A week as arrays, and the best plan for it so far."""

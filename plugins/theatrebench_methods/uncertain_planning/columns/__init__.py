@@ -1,0 +1,1 @@
+"""Column generation, in which a column is the cases of one block."""

@@ -1,0 +1,1 @@
+"""Building and changing plans, for any way to score a block."""
