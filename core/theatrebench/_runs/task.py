@@ -1,5 +1,6 @@
 """One run as the runner orders it, and as a supervisor reports it."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -70,7 +71,8 @@ class Variant:
 
     @cached_property
     def label(self) -> str:
-        return label_of(self.method, legible(self.params), legible(self.defaults))
+        params = json.loads(json.dumps(self.params))
+        return label_of(self.method, legible(params), legible(self.defaults))
 
 
 def variant_id(
