@@ -1,0 +1,1 @@
+"""An instance and its plans as arrays."""

@@ -1,0 +1,1 @@
+"""Planning for patients who are still to register."""
