@@ -3,12 +3,13 @@
 import hashlib
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from theatrebench import InputError
 from theatrebench._toolkit import MAX_BYTES, read_bytes, twin, unknown
+from theatrebench_instances import _pasu_or
 
 _IHTC = "https://ihtc2024.github.io/assets/files/"
 IHTC_CREDIT = (
@@ -21,8 +22,10 @@ _TIMEOUT_SECONDS = 30
 
 @dataclass(frozen=True)
 class Download:
+    """`sha256` is that of the zip file, or else that of each file wanted from it, by name."""
+
     url: str
-    sha256: str
+    sha256: str | Mapping[str, str]
     description: str
 
 
@@ -48,6 +51,13 @@ DOWNLOADS = {
         "24 instances of five to eight weeks, from the IHTC-2024 site",
     ),
 }
+PASU_OR = Download(_pasu_or.URL, _pasu_or.FILES, "The 30 instances of PASU-OR")
+# Suites that are the files of another, read as a different problem.
+_SAME_FILES = {"pasu-or-daily": "pasu-or"}
+
+
+def downloads() -> dict[str, Download]:
+    return DOWNLOADS | {"pasu-or": PASU_OR, "pasu-or-daily": PASU_OR}
 
 
 def _folder(suite: str) -> Path:
@@ -57,49 +67,85 @@ def _folder(suite: str) -> Path:
 
 
 def files_of(suite: str) -> list[Path]:
-    if not _folder(suite).is_dir():
+    if not (folder := _folder(_SAME_FILES.get(suite, suite))).is_dir():
         raise InputError(
             f"suite {suite} has not been fetched; run `theatrebench fetch {suite}`, "
-            f"or add `--from ZIP` with a copy of {DOWNLOADS[suite].url}"
+            f"or add `--from ZIP` with a copy of {downloads()[suite].url}"
         )
-    return sorted(_folder(suite).glob("*.json"))
+    wanted = downloads()[suite].sha256
+    return sorted(
+        folder.glob("*.json") if isinstance(wanted, str) else map(folder.joinpath, wanted)
+    )
 
 
 @twin
 def fetch(
     suite: str, *, source: str | os.PathLike[str] | None = None, progress: bool = False
 ) -> Path:
-    """Put a suite into the cache, from its site or from a copy of its zip file or address."""
-    import io
-    import zipfile
+    """Put a suite into the cache, and return its folder there.
 
-    if suite not in DOWNLOADS:
-        raise unknown("suite to fetch", suite, DOWNLOADS)
-    download, folder = DOWNLOADS[suite], _folder(suite)
+    Args:
+        suite: The suite's name, such as "ihtc-public" or "pasu-or".
+        source: A copy of its zip file, or the address of one. By default, the suite's own site.
+        progress: Whether to show a download's progress on standard error.
+    """
+    if suite not in downloads():
+        raise unknown("suite to fetch", suite, downloads())
+    download, folder = downloads()[suite], _folder(_SAME_FILES.get(suite, suite))
     if folder.is_dir() and source is None:
         return folder
     origin = os.fspath(source or download.url)
     remote = origin.startswith(("http://", "https://"))
     content = b"".join(_chunks(origin, progress)) if remote else read_bytes(origin)
-    if (checksum := hashlib.sha256(content).hexdigest()) != download.sha256:
-        raise InputError(
-            f"{origin}: is not {suite}: its SHA-256 is {checksum}, not {download.sha256}"
-        )
+    try:
+        files = _checked_files(content, download.sha256)
+    except ValueError as error:
+        raise InputError(f"{origin}: is not {suite}: {error}") from None
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         # The folder appears in one step, so it is either whole or absent.
         with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as staging:
-            fresh, archive = Path(staging, "new"), zipfile.ZipFile(io.BytesIO(content))
+            fresh = Path(staging, "new")
             fresh.mkdir()
-            for path in map(PurePosixPath, archive.namelist()):
-                if path.suffix == ".json" and "__MACOSX" not in path.parts and path.name[0] != ".":
-                    (fresh / path.name).write_bytes(archive.read(str(path)))
+            for name, data in files.items():
+                (fresh / name).write_bytes(data)
             if folder.is_dir():
                 folder.rename(Path(staging, "old"))
             fresh.rename(folder)
     except OSError as error:
         raise InputError(f"{folder}: cannot write: {error.strerror}") from None
     return folder
+
+
+def _checked_files(content: bytes, wanted: str | Mapping[str, str]) -> dict[str, bytes]:
+    if isinstance(wanted, str):
+        if (checksum := hashlib.sha256(content).hexdigest()) != wanted:
+            raise ValueError(f"its SHA-256 is {checksum}, not {wanted}")
+        return dict(_members(content, lambda name: name.endswith(".json") and name[0] != "."))
+    members = list(_members(content, wanted.__contains__))
+    files = {n: data for n, data in members if hashlib.sha256(data).hexdigest() == wanted[n]}
+    for name in sorted(wanted.keys() - files.keys()):
+        if name in dict(members):
+            raise ValueError(f"the SHA-256 of its {name} is not {wanted[name]}")
+        raise ValueError(f"it lacks {name}")
+    return files
+
+
+def _members(content: bytes, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, bytes]]:
+    """The files of a zip, by their names without any folder."""
+    import io
+    import zipfile
+    import zlib
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        for member in archive.infolist():
+            path = PurePosixPath(member.filename)
+            if is_wanted(path.name) and "__MACOSX" not in path.parts:
+                with archive.open(member) as file:
+                    yield path.name, file.read(MAX_BYTES)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        raise ValueError(f"it cannot be unzipped: {error}") from None
 
 
 def _chunks(url: str, shown: bool) -> Iterator[bytes]:
