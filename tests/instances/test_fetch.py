@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import theatrebench
-from support import cli, outside_data
+from support import EXAMPLES, cli, outside_data
 from theatrebench_instances import _downloads
 from theatrebench_instances._generators.wards import ward
 
@@ -79,3 +79,39 @@ def test_the_competitions_zip_offline():
         outside_data("data/ihtc2024/ihtc2024_competition_instances.zip"),
     )
     assert len(_downloads.files_of("ihtc-public")) == 30
+
+
+WARD = (EXAMPLES / "admissions" / "ward.xml").read_bytes()
+
+
+def zip_of(**files):
+    with zipfile.ZipFile("copy.zip", "w") as file:
+        for folder, content in files.items():
+            file.writestr(f"{folder}/ward.xml", content)
+        file.writestr("README.md", "other")
+    return "copy.zip"
+
+
+@pytest.fixture
+def _one_ward(monkeypatch):
+    download = _downloads.Download("", {"ward.xml": hashlib.sha256(WARD).hexdigest()}, "")
+    monkeypatch.setattr(_downloads, "PASU_OR", download)
+
+
+@pytest.mark.usefixtures("_one_ward")
+def test_files_with_checksums_of_their_own_serve_two_suites_from_any_zip():
+    cli("fetch", "pasu-or-daily", "--from", zip_of(Instances=WARD, small=b"other"))
+    assert [str(file) for file in Path("cache").rglob("*.*")] == ["cache/pasu-or/ward.xml"]
+    assert theatrebench.load_instance("pasu-or/ward").problem == "admissions"
+    assert theatrebench.load_instance("pasu-or-daily/ward").problem == "admissions-daily"
+
+
+@pytest.mark.usefixtures("_one_ward")
+def test_a_changed_or_missing_file_is_named_and_nothing_is_kept():
+    def refusal(source):
+        return cli("fetch", "pasu-or", "--from", source, status=2).stderr
+
+    assert "the SHA-256 of its ward.xml is not" in refusal(zip_of(Instances=WARD + b" "))
+    assert "it lacks ward.xml" in refusal(zip_of())
+    assert "cannot be unzipped" in refusal(EXAMPLES / "admissions" / "ward.xml")
+    assert not Path("cache").exists()

@@ -22,8 +22,10 @@ def test_every_value_of_ours_has_its_solution(name):
 
 @pytest.mark.parametrize("name", REGISTRY.suites)
 def test_every_shipped_solution_attains_its_value(name, monkeypatch, tmp_path):
-    if name in _downloads.DOWNLOADS:
-        monkeypatch.setattr(_downloads, "_folder", lambda suite: tmp_path / suite)
+    monkeypatch.setattr(_downloads, "_folder", lambda suite: tmp_path / suite)
+    if name.startswith("pasu-or"):
+        fetch(name, source=outside_data("data/pasu-or/instances.zip"))
+    elif name in _downloads.DOWNLOADS:
         archive = _downloads.DOWNLOADS[name].url.rpartition("/")[2]
         fetch(name, source=outside_data(f"data/ihtc2024/{archive}"))
     suite = REGISTRY.suites[name].spec
@@ -49,13 +51,16 @@ def test_a_value_lies_between_its_bound_and_the_published_one(name):
 @pytest.mark.parametrize(
     ("name", "column", "count"),
     [
-        ("ihtc-public", "site_2025_12", 30),
-        ("ihtc-hidden", "site_2025_12", 30),
+        ("ihtc-public", "site_repository_2026", 30),
+        ("ihtc-hidden", "site_repository_2026", 30),
         ("ihtc-long", "hippo_one_hour", 24),
+        ("pasu-or", "static_zhu", 30),
+        ("pasu-or-daily", "daily_zhu", 30),
     ],
 )
 def test_the_published_values_are_their_sources(name, column, count):
-    with open(outside_data("data/ihtc2024/records.csv")) as file:
+    folder = "pasu-or" if name.startswith("pasu-or") else "ihtc2024"
+    with open(outside_data(f"data/{folder}/records.csv")) as file:
         source = {row["instance"]: row[column] for row in csv.DictReader(file)}
     shipped = {instance: row["published"] for instance, row in _best_known.read(name).items()}
     assert len(shipped) == count

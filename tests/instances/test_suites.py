@@ -6,7 +6,7 @@ from support import cli
 from theatrebench._input.json_text import digest_of
 from theatrebench._plugins.registry import Registry
 from theatrebench._runs.instances import suite_members
-from theatrebench_instances._downloads import DOWNLOADS
+from theatrebench_instances._downloads import downloads
 
 CHECKSUMS = {
     "lamiri-days": (10, "795e2a66b5e0cb58"),
@@ -23,6 +23,10 @@ CHECKSUMS = {
     "sequencing-checks": (3, "4b6c91ae5f09d4f1"),
     "timetabling-checks": (3, "f13c5ea79721ca0e"),
     "ihtp-checks": (3, "1fe575bde1c1d875"),
+    "clinics": (6, "316b3f6a1a039266"),
+    "clinics-daily": (6, "a98ec9a7a5237317"),
+    "admissions-checks": (3, "da3c5454222fc27a"),
+    "admissions-daily-checks": (3, "62125d6709cc1c39"),
 }
 
 
@@ -34,7 +38,7 @@ def test_content_is_frozen(name):
 
 
 def test_every_suite_that_ships_has_a_checksum():
-    assert set(Registry.with_files().suites) - set(DOWNLOADS) == set(CHECKSUMS)
+    assert set(Registry.with_files().suites) - set(downloads()) == set(CHECKSUMS)
 
 
 @pytest.mark.parametrize("name", CHECKSUMS)
