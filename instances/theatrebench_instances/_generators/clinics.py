@@ -139,6 +139,7 @@ class _HiddenPlan:
         last = (
             0 if "room" in patient else min(patient.get("max_admission", 2 * days), 2 * days - stay)
         )
+        lag = patient["surgery_day"] - patient["admission"] if treatment["length"] else 0
         rooms = [
             room
             for room in self._data["rooms"]
@@ -147,7 +148,7 @@ class _HiddenPlan:
             and set(patient.get("needed", ())) <= set(room["features"])
         ]
         for start in range(patient["admission"], last + 1):
-            day = start + patient.get("surgery_day", patient["admission"]) - patient["admission"]
+            day = start + lag
             free = SLOT_MINUTES * self._data["slots"][field][day % days] - self._minutes[field, day]
             for room in rooms if treatment["length"] <= free else ():
                 nights = [(room["id"], night) for night in range(start, start + stay)]

@@ -17,6 +17,7 @@ from theatrebench_methods.admissions.arrays.hospital import (
     Patients,
     Plan,
     hospital_of,
+    joined,
     placeable,
 )
 from theatrebench_methods.admissions.arrays.plans import plan_from, solution_of
@@ -73,8 +74,7 @@ class _Day:
         found = plan(known, usable_seconds(run))
         if not found or leaves_room(self._hospital, found.plan, stand_ins, instance.today):
             return found
-        everyone = Patients(*map(np.concatenate, zip(known, stand_ins, strict=True)))
-        return plan(everyone, extra) or found
+        return plan(joined(known, stand_ins), extra) or found
 
     def as_known(self, patience: float) -> Found | None:
         """With no margin or reserve: on the last day, and when nothing else is feasible."""

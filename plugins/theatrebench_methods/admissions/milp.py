@@ -43,5 +43,5 @@ def solve(instance: Instance, run: Run, solver: str) -> None:
         on_bound=run.submit_bound,
         seconds=_SOLVING_SHARE * run.remaining,
         gap=0,
-        warm_start=start is not None and len(start.start) > 0,
+        warm_start=start is not None,
     )

@@ -24,7 +24,7 @@ def draw(instance: Instance, solution: Solution, figure: Any) -> None:
     rows = max(6, round(0.25 * sum(room.capacity for room in instance.rooms)))
     ward, theatres = figure.subplots(2, sharex=True, height_ratios=[min(rows, 40), 5])
     ends = [stay.admission + len(stay.rooms) for _, stay in tally.stays]
-    days = np.arange(max([instance.days, *ends]))
+    days = range(max([instance.days, *ends]))
     _draw_beds(ward, tally)
 
     elective = np.zeros(len(days))
@@ -34,7 +34,9 @@ def draw(instance: Instance, solution: Solution, figure: Any) -> None:
     theatres.bar(days, elective, color=drawing.GREEN, label="elective surgery")
     theatres.bar(days, urgent, bottom=elective, color=drawing.VERMILION)
     slots = [tally.slot_minutes(day) / 60 for day in days]
-    theatres.hlines(slots, days - 0.4, days + 0.4, color=drawing.BLACK, label="slots")
+    theatres.hlines(
+        slots, np.add(days, -0.4), np.add(days, 0.4), color=drawing.BLACK, label="slots"
+    )
     theatres.set(xlim=(-0.5, len(days) - 0.5), ylabel="hours")
     theatres.set_xlabel(f"day (the horizon ends after day {instance.days - 1})")
     theatres.locator_params(axis="x", integer=True)

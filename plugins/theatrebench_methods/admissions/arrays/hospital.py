@@ -92,12 +92,16 @@ def empty_plan(patients: Patients) -> Plan:
 
 def placeable(patients: Patients) -> Flags:
     """Who has a room and a day, at least when alone."""
-    costs = patients.night_cost, patients.start_cost
-    return np.all([np.isfinite(cost).any(axis=1) for cost in costs], axis=0)
+    has_room = np.isfinite(patients.night_cost).any(axis=1)
+    return np.asarray(has_room & np.isfinite(patients.start_cost).any(axis=1))
 
 
 def chosen(patients: Patients, which: Flags) -> Patients:
-    return Patients(*(field[which] for field in patients))
+    return Patients._make(field[which] for field in patients)
+
+
+def joined(first: Patients, second: Patients) -> Patients:
+    return Patients._make(map(np.concatenate, zip(first, second, strict=True)))
 
 
 def patients_of(instance: Instance, patients: Sequence[Patient]) -> Patients:

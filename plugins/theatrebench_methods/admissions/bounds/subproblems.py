@@ -50,7 +50,7 @@ def cheapest_stays(
         index = previous
         for night in range(stay):
             if index in (NOWHERE, len(rooms)) or _moves(paths, night, index, len(rooms)):
-                index = paths[night, : len(rooms)].argmin()
+                index = int(paths[night, : len(rooms)].argmin())
             nights[start + night, rooms[index]] += 1
     return total, nights, surgeries
 

@@ -33,12 +33,17 @@ class Rules:
         """Yields after each small part, so that the caller can watch the time."""
         patients, wards, theatres = self._hospital
         for patient in range(len(patients.stay)):
-            yield self._add_stay(patient)
+            self._add_stay(patient)
+            yield
         for day, room in np.ndindex(wards.overstays.shape):
-            yield self._add_room(day, room)
+            self._add_room(day, room)
+            yield
         for row, day in np.ndindex(theatres.limit.shape):
-            yield self._add_theatre(row, day)
-        self.model.cost = pyo.Objective(expr=sum(self._costs) + 0 * self.model.amounts.add())
+            self._add_theatre(row, day)
+            yield
+        # Solvers need a variable, even where no patient is left.
+        self.model.nothing = pyo.Var(bounds=(0, 0), initialize=0)
+        self.model.cost = pyo.Objective(expr=sum(self._costs) + self.model.nothing)
 
     def _excess(self, expression: Any) -> Any:
         """A variable for max(0, expression), given that it has a cost."""

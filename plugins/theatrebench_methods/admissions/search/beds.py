@@ -8,12 +8,13 @@ A high one makes a free bed cost nothing and an extra one too much, as the rules
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from theatrebench_methods.admissions.arrays import weights
 from theatrebench_methods.admissions.arrays.hospital import NOWHERE, Hospital, Plan
 from theatrebench_methods.admissions.search.pricing import bed_costs
 from theatrebench_methods.admissions.search.tables import MEN, OVERSTAYS, WOMEN
-from theatrebench_methods.compiled import Floats, Ints, inlined
+from theatrebench_methods.compiled import Floats, inlined
 from theatrebench_methods.lanes import Singles
 
 # The entries of `Beds.penalties`. A mixed room costs MIXED, and PAIRS for each man and woman in it.
@@ -21,9 +22,9 @@ STIFFNESS, MIXED, PAIRS = range(3)
 
 
 class Beds(NamedTuple):
-    """`count[day, room, plane]` and `marginal[plane, day, room]`. A `toll` is paid for any bed."""
+    """`lying[day, room, plane]` and `marginal[plane, day, room]`. A `toll` is paid for any bed."""
 
-    count: Ints
+    lying: NDArray[np.int32]
     marginal: Singles
     price: Floats
     toll: Floats
@@ -31,16 +32,16 @@ class Beds(NamedTuple):
 
 
 def beds_of(hospital: Hospital, price: Floats, toll: Floats) -> Beds:
-    count = np.zeros((*price.shape, 3), np.int32)
-    count[:, :, OVERSTAYS] = hospital.wards.overstays
-    return Beds(count, bed_costs(price + toll), price.copy(), toll, np.zeros(3))
+    lying = np.zeros((*price.shape, 3), np.int32)
+    lying[:, :, OVERSTAYS] = hospital.wards.overstays
+    return Beds(lying, bed_costs(price + toll), price.copy(), toll, np.zeros(3))
 
 
 @inlined
 def refresh(hospital: Hospital, beds: Beds, day: int, room: int) -> None:
-    men, women = beds.count[day, room, MEN], beds.count[day, room, WOMEN]
+    men, women = beds.lying[day, room, MEN], beds.lying[day, room, WOMEN]
     over = men + women - hospital.wards.beds[room]
-    risk = weights.OVERCROWD_RISK * (over + beds.count[day, room, OVERSTAYS] >= 0)
+    risk = weights.OVERCROWD_RISK * (over + beds.lying[day, room, OVERSTAYS] >= 0)
     cost = max(0.0, beds.price[day, room] + beds.penalties[STIFFNESS] * (over + 0.5))
     cost += beds.toll[day, room] + risk
     same = hospital.wards.same_gender[room]
@@ -57,10 +58,10 @@ def occupy(hospital: Hospital, beds: Beds, plan: Plan, patient: int, change: int
     stay, room = patients.stay[patient], 0
     for night in range(stay):
         room = plan.rooms[patient, night]
-        beds.count[start + night, room, patients.female[patient]] += change
+        beds.lying[start + night, room, patients.female[patient]] += change
         refresh(hospital, beds, start + night, room)
-    if patients.may_overstay[patient] and start + stay < len(beds.count):
-        beds.count[start + stay, room, OVERSTAYS] += change
+    if patients.may_overstay[patient] and start + stay < len(beds.lying):
+        beds.lying[start + stay, room, OVERSTAYS] += change
         refresh(hospital, beds, start + stay, room)
 
 
@@ -69,7 +70,7 @@ def is_crowded(hospital: Hospital, beds: Beds, plan: Plan, patient: int) -> bool
     """Whether the patient's room is short of beds on some night."""
     for night in range(hospital.patients.stay[patient]):
         day, room = plan.start[patient] + night, plan.rooms[patient, night]
-        if beds.count[day, room, MEN] + beds.count[day, room, WOMEN] > hospital.wards.beds[room]:
+        if beds.lying[day, room, MEN] + beds.lying[day, room, WOMEN] > hospital.wards.beds[room]:
             return True
     return False
 

@@ -184,9 +184,9 @@ def reroute(hospital: Hospital, state: State, chance: float, if_crowded: float) 
 @hot
 def reprice(hospital: Hospital, beds: Beds, rise: float, fall: float) -> None:
     """Raise the price of each overfull room, and lower that of one with a free bed."""
-    for day in range(len(beds.count)):
+    for day in range(len(beds.lying)):
         for room in range(len(hospital.wards.beds)):
-            over = beds.count[day, room, MEN] + beds.count[day, room, WOMEN]
+            over = beds.lying[day, room, MEN] + beds.lying[day, room, WOMEN]
             over -= hospital.wards.beds[room]
             change = over * (rise if over > 0 else fall)
             beds.price[day, room] = max(0.0, beds.price[day, room] + change)
@@ -196,14 +196,14 @@ def reprice(hospital: Hospital, beds: Beds, rise: float, fall: float) -> None:
 @hot
 def feasible_cost(hospital: Hospital, state: State) -> float:
     """The objective with the tolls and less a constant, or infinity if a rule is broken."""
-    cost, count, lists = 0.0, state.beds.count, state.lists
-    for day in range(len(count)):
+    cost, lying, lists = 0.0, state.beds.lying, state.lists
+    for day in range(len(lying)):
         for room in range(len(hospital.wards.beds)):
-            men, women = count[day, room, MEN], count[day, room, WOMEN]
+            men, women = lying[day, room, MEN], lying[day, room, WOMEN]
             over = men + women - hospital.wards.beds[room]
             if over > 0:
                 return np.inf
-            cost += weights.OVERCROWD_RISK * max(0, over + count[day, room, OVERSTAYS])
+            cost += weights.OVERCROWD_RISK * max(0, over + lying[day, room, OVERSTAYS])
             cost += weights.GENDER * (hospital.wards.same_gender[room] and men * women > 0)
             cost += state.beds.toll[day, room] * (men + women)
         for row in range(len(lists.load)):
