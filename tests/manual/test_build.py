@@ -1,5 +1,6 @@
-"""The site's checks, on small manuals with known faults."""
+"""The site and its checks, on small manuals built with the real settings."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -65,8 +66,6 @@ def test_a_site_that_would_not_work_from_disk_fails_the_build():
         """
         # Manual
 
-        Mathematics, such as $x_i$, needs no network.
-
         <script src="https://example.org/a.js"></script>
         <a href="gone.html">Gone</a> <a href="index.html#gone">Gone too</a>
         """,
@@ -77,4 +76,33 @@ def test_a_site_that_would_not_work_from_disk_fails_the_build():
     assert "gone.html, which is not in the site" in warnings
     assert "index.html#gone, but that page has no such anchor" in warnings
     assert warnings.count("WARNING") == 3, warnings
-    assert "_static/tex-svg-full.js" in page("docs/index")
+
+
+def test_mathematics_search_and_a_notebooks_output_work_from_disk():
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    if not browser:
+        pytest.skip("Chromium is not installed")
+    import nbformat.v4 as notebooks
+    from playwright.sync_api import sync_playwright
+
+    write("docs/index.md", "# Manual\n\n$\\mathbb{E}[x]$\n\n## Part\n\n- [Sums](how/sums.ipynb)\n")
+    cells = [notebooks.new_markdown_cell("# Turnover"), notebooks.new_code_cell("print(6 * 707)")]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    write("docs/how/sums.ipynb", notebooks.new_notebook(cells=cells, metadata=kernel))
+    assert build()[0] == 0
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        tab = playwright.chromium.launch(executable_path=browser, args=flags).new_page()
+        faults, requests = [], []
+        for event in ("console", "pageerror", "requestfailed"):
+            tab.on(event, lambda fault: faults.append(fault))
+        tab.on("request", lambda request: requests.append(request.url))
+        tab.goto(Path("build/manual/index.html").resolve().as_uri())
+        tab.wait_for_selector("mjx-container svg")
+        tab.get_by_placeholder("Search").fill("turnover")
+        tab.keyboard.press("Enter")
+        tab.locator("ul.search a").first.click()
+        assert tab.inner_text(".cell_output").strip() == "4242"
+        assert "Download sums.ipynb" in tab.inner_text("article")
+    assert faults == []
+    assert all(address.startswith("file:") for address in requests)
