@@ -19,11 +19,22 @@ _FILES = {
     "src/$package/__init__.py": "plugin.py",
     "tests/test_method.py": "test_method.py",
 }
+_SAME_STARTER = {"admissions-daily": "admissions"}
 
 
 @twin
 def new_plugin(name: str | os.PathLike[str], problem: str, *, plugins: Plugins = ()) -> Path:
-    """The folder's own name becomes that of the package and of its method. Returns the folder."""
+    """Write an installable plugin package, with a method to start from and its test.
+
+    Args:
+        name: The folder to write, which must be new or empty. Its own name becomes that of the
+            package and of its method.
+        problem: The problem that the method solves.
+        plugins: Plugin files to load, which may hold that problem.
+
+    Returns:
+        The folder.
+    """
     folder, registry = Path(name), Registry.with_files(plugins)
     package = folder.name.lower().replace("-", "_")
     if not re.fullmatch(r"[A-Za-z]([\w-]*[A-Za-z0-9])?", folder.name, re.ASCII):
@@ -38,14 +49,16 @@ def new_plugin(name: str | os.PathLike[str], problem: str, *, plugins: Plugins =
         raise InputError(
             f"{package!r} is taken by Python or an installed package; choose another name"
         )
-    suites = [suite for suite, entry in registry.suites.items() if entry.spec.problem == problem]
-    starter = f"{file_name(problem)}.py"
+    suites = [entry.spec for entry in registry.suites.values() if entry.spec.problem == problem]
+    # One with a generator comes first, since it needs no download.
+    suites.sort(key=lambda suite: suite.generator is None)
+    starter = f"{file_name(_SAME_STARTER.get(problem, problem))}.py"
     if not (_TEMPLATES / f"{starter}.txt").is_file():
         starter = "other.py"
     values = {"name": folder.name, "package": package, "problem": problem}
     values |= {
         "problem_text": f"{problem!r}".replace("'", '"'),
-        "suite": next(iter(suites), "FOLDER"),
+        "suite": suites[0].name if suites else "FOLDER",
     }
     for path, template in (_FILES | {"src/$package/method.py": starter}).items():
         text = Template((_TEMPLATES / f"{template}.txt").read_text("utf-8")).substitute(values)
