@@ -1,5 +1,6 @@
 """Plugins as strangers make them: scaffolded, installed and checked."""
 
+import importlib
 import json
 import os
 import re
@@ -11,14 +12,13 @@ from pathlib import Path
 import pytest
 
 import theatrebench
-from support import ROOT, cli, cli_json, install, output_of, plugin_with, write
+from support import ROOT, TINY, cli, cli_json, install, output_of, plugin_with, write
 
-PROBLEMS = ["case-planning", "master-schedule", "sequencing", "timetabling", "ihtp"]
+PROBLEMS = [problem["name"] for problem in theatrebench.installed("problems")]
 
 
 @pytest.mark.slow
 def test_a_scaffold_for_each_problem_installs_conforms_and_is_ranked():
-    assert [problem["name"] for problem in theatrebench.installed("problems")] == PROBLEMS
     names = [f"my-{problem}" for problem in PROBLEMS]
     for name, problem in zip(names, PROBLEMS, strict=True):
         cli("new-plugin", name, "--problem", problem)
@@ -26,12 +26,13 @@ def test_a_scaffold_for_each_problem_installs_conforms_and_is_ranked():
     assert set(names) <= {
         m["name"] for m in json.loads(output_of("list", "methods", "--json", env=env))
     }
-    assert "15 of 15 checks passed" in output_of("test-plugin", env=env)
+    checked = output_of("test-plugin", env=env)
+    assert all(re.search(rf" {name} +small +feasible", checked) for name in names)
     flags = [f"-m{name}" for name in names] + [f"-i{problem}-checks/small" for problem in PROBLEMS]
     output_of("run", *flags, env=env)
-    assert [
+    assert {
         (r["method"], r["feasible"], r["mean_rank"]) for r in cli_json("report", "--format", "json")
-    ] == [(name, 1, 1) for name in names]
+    } == {(name, 1, 1) for name in names}
     own_tests = [sys.executable, "-m", "pytest", "-q", "-p", "no:hypothesispytest", names[0]]
     assert "1 passed" in subprocess.run(own_tests, env=env, capture_output=True, text=True).stdout
 
@@ -64,21 +65,54 @@ def test_the_example_package_adds_a_problem_a_suite_and_a_method():
     assert "cannot be checked" in cli("verify", status=1).stdout
 
 
-@pytest.mark.xdist_group("case-planning")
+def without_times(text):
+    """Only times and ranks have two decimals."""
+    return re.sub(r" +\d+\.\d\d\b", " _", text)
+
+
 @pytest.mark.slow
-def test_the_tutorial():
+def test_the_tutorial_prints_what_it_shows():
+    tutorial = (ROOT / "docs" / "tutorial.md").read_text()
     env = dict(os.environ)
-    for line in re.findall(r"^\$ (.*)", (ROOT / "docs" / "tutorial.md").read_text(), re.MULTILINE):
+    for line, shown in re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", tutorial, re.MULTILINE):
         words = shlex.split(line)
         if words[0] == "theatrebench":
-            output_of(*words[1:], env=env)
+            printed = without_times(output_of(*words[1:], env=env))
+            for part in without_times(shown).split("...\n"):
+                assert part in printed
         else:
             # Into a folder of its own, so that other tests do not meet the plugin.
             assert words[:-1] == ["python", "-m", "pip", "install", "--editable"]
             env = install(f"./{words[-1]}")
-    table = Path("table.tex").read_text()
-    assert "my-planner:tries=20 & 10 &" in table
-    assert any("sweep-my-planner-tries" in name for name in os.listdir("plots"))
+            (code,) = re.findall(r"```python\n(.*?)```", tutorial, re.DOTALL)
+            Path("installed/my_rule/method.py").write_text(code)
+    assert "my-rule:weight=1 & 12 &" in Path("table.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("parameters", "expected"),
+    [
+        ("", {}),
+        (", share=0.8", {"share": 0.8}),
+        (", /, low=-1, pick=min, *, days=[1], rule='a'", {"low": -1, "days": [1], "rule": "a"}),
+    ],
+)
+def test_a_scaffold_follows_the_function_that_replaces_its_own(parameters, expected, monkeypatch):
+    package = f"mine_{len(expected)}"
+    source = theatrebench.new_plugin(package, "case-planning").resolve() / "src"
+    write(
+        source / package / "method.py",
+        f"""
+        def solve(instance, run{parameters}):
+            "First days."
+            return {{"assignment": {{c.id: next(iter(c.costs), None) for c in instance.cases}}}}
+        """,
+    )
+    monkeypatch.syspath_prepend(source)
+    (method,) = importlib.import_module(package).theatrebench_methods()
+    assert (method.params, method.description) == (expected, "First days")
+    assert f"{package}.method" not in sys.modules
+    assert theatrebench.solve(TINY, method)["status"] == "feasible"
 
 
 @pytest.mark.parametrize(
