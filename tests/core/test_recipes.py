@@ -32,6 +32,12 @@ CLAIMS = {
         assert costs[["repaired", "replanned"]].notna().all(axis=None)
         assert runs[runs["method"] == "hybrid"]["rejected"].sum()
     """,
+    "daily-policy": """
+        assert trials.nsmallest(5, "cost")["delay"].min() > 25
+        costs = runs.groupby([p.get("delay", 0) for p in runs["params"]])["objective"]
+        assert (costs.count() == 12).all()
+        assert costs.mean()[trained["params"]["delay"]] < 0.98 * costs.mean()[5]
+    """,
     "sensitivity": """
         gaps = levels.pivot(index="group", columns="display_name", values="mean_gap")
         assert gaps["Ignored"].is_monotonic_increasing and gaps["Ignored"].max() > 30
