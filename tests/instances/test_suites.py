@@ -27,6 +27,10 @@ CHECKSUMS = {
     "clinics-daily": (6, "a98ec9a7a5237317"),
     "admissions-checks": (3, "da3c5454222fc27a"),
     "admissions-daily-checks": (3, "62125d6709cc1c39"),
+    "uncertain-weeks": (40, "bb0c4f4ae13fd8cf"),
+    "forecast-weeks": (32, "1af89622cd6a3f5b"),
+    "uncertain-planning-checks": (3, "f3be769dcb1d8610"),
+    "forecast-planning-checks": (3, "dc01abc9ed17577b"),
 }
 
 

@@ -120,7 +120,8 @@ class Annealer:
         moves.exchange(hospital, state, temperature, exchanges, settings.exchange_slack)
         if_crowded = stiffness / settings.reroute_stiffness
         moves.reroute(hospital, state, settings.reroute_chance, if_crowded)
-        if (cost := moves.feasible_cost(hospital, state)) < (self.best or [math.inf])[0]:
+        cost = moves.feasible_cost(hospital, state)
+        if cost < (self.best.cost if self.best else math.inf):
             self.best = Found(cost, Plan(state.plan.start.copy(), state.plan.rooms.copy()))
         self._sweeps += 1
         if self._sweeps % settings.sweeps_a_pricing == 0:
