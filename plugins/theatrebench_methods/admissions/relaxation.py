@@ -50,8 +50,9 @@ def solve(instance: Instance, run: Run) -> None:
     dual, settled, best = Dual(hospital, prices), settled_cost(instance, hospital), -math.inf
     for size in _steps(run, _STEP, usable_seconds(run), most):
         value = dual.step(size)
-        # Every plan's cost is whole.
-        bound = float(np.ceil(settled + value - _ROUNDING * (1 + abs(settled) + abs(value))))
+        # Every plan's cost is a whole number from 0.
+        rounding = _ROUNDING * (1 + abs(settled) + abs(value))
+        bound = max(0.0, float(np.ceil(settled + value - rounding)))
         if bound > best:
             run.submit_bound(best := bound)
 
