@@ -32,6 +32,12 @@ CLAIMS = {
         assert costs[["repaired", "replanned"]].notna().all(axis=None)
         assert runs[runs["method"] == "hybrid"]["rejected"].sum()
     """,
+    "forecaster": """
+        runs["by"] = [p.get("features") or p["model"] for p in runs["params"]]
+        costs = runs.pivot(index="instance", columns="by", values="objective")
+        assert costs[["Procedure", "Procedure+Team"]].lt(costs["pooled"], axis=0).all(axis=None)
+        assert costs["Procedure+Team"].sum() < costs["Procedure"].sum()
+    """,
     "daily-policy": """
         assert trials.nsmallest(5, "cost")["delay"].min() > 25
         costs = runs.groupby([p.get("delay", 0) for p in runs["params"]])["objective"]
