@@ -15,10 +15,15 @@ __all__ = ["learn_durations", "learner_version"]
 def learn_durations(
     history: Sequence[PastCase], cases: Sequence[Mapping[str, str | float]]
 ) -> list[EmpiricalDuration]:
-    """A distribution of 100 equally likely durations for each case.
+    """Forecast the durations of cases from past ones.
 
-    `history` holds the past cases, in any order. `cases` holds the features of each case to
-    forecast. A feature may be missing, and a value may be one that the history never shows.
+    Args:
+        history: The past cases, in any order.
+        cases: The features of each case to forecast. A feature may be missing, and a value may be
+            one that the history never shows.
+
+    Returns:
+        A distribution of 100 equally likely durations for each case.
     """
     if not history:
         raise InputError("there is no past case to learn durations from")
@@ -30,6 +35,10 @@ def learn_durations(
 
 
 def learner_version() -> str:
-    """A digest of the learner's source, for the `versions` of a method that calls it."""
+    """Identify the learner, for the `versions` of a method that calls it.
+
+    Returns:
+        A digest of the learner's source.
+    """
     files = [Path(__file__), *sorted(Path(distributions.__file__).parent.glob("*.py"))]
     return hashlib.sha256("".join(f.read_text("utf-8") for f in files).encode()).hexdigest()[:16]

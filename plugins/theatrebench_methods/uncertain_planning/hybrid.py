@@ -16,10 +16,10 @@ from theatrebench_methods.uncertain_planning.arrays.incumbent import (
 )
 from theatrebench_methods.uncertain_planning.columns.bound import (
     LagrangianBound,
+    can_be_priced,
     generate_quickly,
-    warm_up_quick_pricing,
+    warm_up_pricing,
 )
-from theatrebench_methods.uncertain_planning.columns.exact_pricing import Pricing
 from theatrebench_methods.uncertain_planning.scores.calibration import scoring_for
 from theatrebench_methods.uncertain_planning.search.planner import (
     FROZEN,
@@ -28,11 +28,13 @@ from theatrebench_methods.uncertain_planning.search.planner import (
 )
 
 # The shares of the time for the bound and for the last annealing.
-BOUNDING, FINISHING = 0.35, 0.02
-# The bound gets less than its share of a run with fewer seconds than this for each case.
-AMPLE_SECONDS = 0.1
+BOUNDING, FINISHING = 0.4, 0.02
+# With fewer seconds than this for each case, a bound would be too weak to be worth its time.
+LEAST_BOUNDING_SECONDS = 0.002
+# The shares of the bound's remaining time for the quick pricing, and for one exact pricing.
+QUICK_PRICING, EXACT_PRICING = 0.25, 0.8
 # The weight of the best duals so far in those that are priced next.
-SMOOTHING = 0.5
+SMOOTHING = 0.4
 # A short list has nothing more to gain after this many seconds for each pair of cases.
 PATIENCE = 0.01
 # A convolution's seconds for each case and each minute of the tables.
@@ -46,45 +48,36 @@ def solve(instance: Instance, run: Run) -> None:
     seconds = min(run.remaining, PATIENCE * (count + 3) ** 2)
     planner = Planner(incumbent, scoring_for(week), (1 - FINISHING) * seconds)
     planner.round()
-    _bound(
-        incumbent,
-        planner,
-        BOUNDING * planner.remaining * min(seconds / (AMPLE_SECONDS * count), 1) ** 0.5,
-    )
+    if can_be_priced(week) and BOUNDING * planner.remaining > LEAST_BOUNDING_SECONDS * count:
+        _bound(incumbent, planner, run.elapsed + BOUNDING * planner.remaining)
     planner.recombine()
     planner.search()
     seconds = min(FINISHING * seconds, run.remaining) / 2
     if CONVOLUTION_SECONDS * count * week.rates.overrun.shape[1] < seconds:
-        schedule = cooling(run, seconds, FROZEN / 10, FROZEN / 1000)
+        schedule = cooling(run, min(seconds, 0.001 * count), FROZEN / 10, FROZEN / 1000)
         incumbent.offer(planner.annealer.follow(incumbent.plan, schedule, exactly=True))
 
 
-def _bound(incumbent: Incumbent, planner: Planner, seconds: float) -> None:
-    run, annealer, week = incumbent.run, planner.annealer, incumbent.week
-    precision = max(0.1 * PROOF_GAP * abs(planner.cost) / len(week.day), 1e-11 * annealer.scale)
-    bound, until = (
-        LagrangianBound(week, planner.rows, annealer.scale, precision),
-        run.elapsed + seconds,
-    )
-    if not bound.fits_in_memory or seconds < 0.0005 * len(week.surgeon):
-        return
+def _bound(incumbent: Incumbent, planner: Planner, until: float) -> None:
+    run, week, scale = incumbent.run, incumbent.week, planner.annealer.scale
+    close_enough = max(0.2 * PROOF_GAP * abs(planner.cost), 1e-10 * scale)
+    bound = LagrangianBound(week, planner.rows, scale, close_enough / len(week.day) / 2)
     if not (master := planner.master()):
-        bound.price(planner.multipliers.duals, run, seconds / 2)
+        bound.price(planner.multipliers.duals, run, (until - run.elapsed) / 2)
         incumbent.offer_bound(bound.value)
         return
-    weight = 0.0
-    while run.elapsed < until and not incumbent.proved:
-        left = until - run.elapsed
-        if not generate_quickly(master, run, run.elapsed + left / 4, annealer.scale, annealer.rng):
+    weight, last_pricing = 0.0, 0.0
+    # A pricing that is cut short gives a far weaker bound, so none starts without its time.
+    while until - run.elapsed > last_pricing and not incumbent.proved:
+        deadline = run.elapsed + QUICK_PRICING * (until - run.elapsed - last_pricing)
+        if not generate_quickly(master, run, deadline, scale, planner.annealer.rng):
             return
-        duals = weight * bound.duals + (1 - weight) * master.duals
-        added = master.add(
-            bound.price(duals, run, min(max(seconds / 4, 0.002 * len(week.surgeon)), left))
-        )
+        start, duals = run.elapsed, weight * bound.duals + (1 - weight) * master.duals
+        added = master.add(bound.price(duals, run, EXACT_PRICING * (until - start)))
+        last_pricing = run.elapsed - start
         incumbent.offer_bound(bound.value)
-        if not (
-            added or weight or bound.is_refining
-        ) or master.objective - bound.value < 2 * precision * len(week.day):
+        is_stuck = bound.is_precise and not added and not weight
+        if is_stuck or master.objective - bound.value < close_enough:
             break
         weight = SMOOTHING if added else 0.0
     run.note(relaxation=master.objective, bound_seconds=run.elapsed)
@@ -92,7 +85,5 @@ def _bound(incumbent: Incumbent, planner: Planner, seconds: float) -> None:
 
 def warm_up() -> None:
     planner = rehearsed_planner()
-    warm_up_quick_pricing(
-        planner.annealer.week, planner.annealer.scoring, planner.rows, planner.annealer.rng
-    )
-    Pricing(planner.annealer.week, planner.rows, planner.rows.slack_costs, 0).search(0.0, 1.0, 1)
+    annealer = planner.annealer
+    warm_up_pricing(annealer.week, annealer.scoring, planner.rows, annealer.rng)

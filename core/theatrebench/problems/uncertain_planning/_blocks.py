@@ -18,8 +18,14 @@ _DECIMALS = 9
 class BlockCost:
     """What a block costs on average, without its cases' own `costs`.
 
-    `cost` is the sum of the four parts. `risk` is the chance of any overtime, and `allowed` says
-    whether it keeps to the block's `max_risk`.
+    Attributes:
+        cost: The sum of the four costs below.
+        risk: The chance of any overtime.
+        allowed: Whether that chance keeps to the block's `max_risk`.
+        overtime_minutes: The expected minutes of overtime.
+        overtime_cost, idle_cost: The expected costs of overtime and of idle time.
+        excess_cost: The expected further cost of overtime beyond the block's `overtime_limit`.
+        opening_cost: The block's `opening_cost` if it holds a case, and otherwise 0.
     """
 
     cost: float
@@ -33,10 +39,15 @@ class BlockCost:
 
 
 def block_cost(block: Block, cases: Iterable[Case]) -> BlockCost:
-    """The exact cost and risk of one block, as the evaluator counts them.
+    """Compute the exact cost and risk of one block, as the evaluator counts them.
 
-    `block` is one of an instance's blocks, and `cases` are those of its cases that go there, in
-    any order. Whether they may go there, and the surgeons' rule, are not checked.
+    Args:
+        block: One of an instance's blocks.
+        cases: Those of its cases that go there, in any order. Whether they may go there, and the
+            surgeons' rule, are not checked.
+
+    Returns:
+        A `BlockCost`.
     """
     durations = [case.duration for case in cases]
     free = block.capacity - block.turnover * max(0, len(durations) - 1)

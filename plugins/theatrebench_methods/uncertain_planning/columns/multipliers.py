@@ -25,14 +25,17 @@ from theatrebench_methods.uncertain_planning.columns.rows import NO_ROW, Column,
 from theatrebench_methods.uncertain_planning.scores.scoring import Scoring
 
 # All as shares of the week's scale of costs. The stride falls while the duals settle.
-FIRST_DUAL, FIRST_STRIDE, STRIDE, TEMPERATURE = 0.2, 0.05, 0.005, 0.005
-LOWEST_PENALTY, HIGHEST_PENALTY = 0.004, 0.15
+FIRST_DUAL, FIRST_STRIDE, STRIDE, TEMPERATURE = 0.2, 0.05, 0.004, 0.005
+LOWEST_PENALTY, HIGHEST_PENALTY = 0.007, 0.1
+# The least stride, as a share of the penalty, so that a conflict does not last.
+STRIDE_PER_PENALTY = 0.12
 # The share of a round in which the duals settle.
 SETTLING = 0.12
 # A block's search takes this many steps, and more where it cannot score cases in groups.
-STEPS, UNGROUPED_STEPS = 20, 60
-# The most sweeps between two looks at the clock, and the looks between two rankings.
-MOST_SWEEPS, LOOKS_PER_RANKING = 10, 4
+STEPS, UNGROUPED_STEPS = 10, 40
+# Between two looks at the clock lies this share of a round, or at most this many sweeps.
+LOOK, MOST_SWEEPS = 0.004, 15
+LOOKS_PER_RANKING = 4
 
 
 class Multipliers:
@@ -59,23 +62,22 @@ class Multipliers:
                 candidates = candidates_at(week, scoring, rows, self.duals)
             stride = FIRST_STRIDE * (STRIDE / FIRST_STRIDE) ** min(progress / SETTLING, 1)
             penalty = LOWEST_PENALTY * (self._highest / LOWEST_PENALTY) ** progress
+            stride = max(stride, STRIDE_PER_PENALTY * penalty)
             settings = stride * self._scale, penalty * self._scale, TEMPERATURE * self._scale
             steps = STEPS if candidates.terms.size else UNGROUPED_STEPS
             conflicts = _sweep(
                 *self._parts, candidates, batch, self._state, *settings, steps, sweeps, self._rng
             )
             before, progress = progress, (run.elapsed - start) / max(seconds, 1e-9)
-            looks, sweeps = (
-                looks + 1,
-                min(max(sweeps + (1 if progress - before < 0.004 else -1), 1), MOST_SWEEPS),
-            )
+            looks += 1
+            sweeps = min(max(sweeps + (1 if progress - before < LOOK else -1), 1), MOST_SWEEPS)
             if progress > SETTLING:
                 yield columns_below(batch, 0), conflicts
                 if conflicts == 0:
                     break
         # The next round spends its time on the penalties at which the blocks came to agree.
         self._highest = min(
-            max(penalty * (2 if conflicts else 1.3), 4 * LOWEST_PENALTY), HIGHEST_PENALTY
+            max(penalty * (2 if conflicts else 1.3), 3 * LOWEST_PENALTY), HIGHEST_PENALTY
         )
 
 

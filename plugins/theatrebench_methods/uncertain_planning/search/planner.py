@@ -19,6 +19,8 @@ from theatrebench_methods.uncertain_planning.search.annealer import COLD, HOT, A
 
 # The first round's seconds for each case, and how much longer each round is than the last.
 ROUND_SECONDS, GROWTH = 0.002, 1.5
+# Less time than this share of a round is better spent on the best plan.
+SHORTEST_ROUND = 0.3
 # The shares of a round for annealing its plan, and of the whole time for the longest round.
 ANNEALING, LONGEST_ROUND = 0.2, 0.2
 # The temperatures for that plan, as shares of the week's scale of costs.
@@ -83,6 +85,11 @@ class Planner:
 
     def search(self) -> None:
         while self.remaining > 0 and not self._incumbent.proved:
+            if self.remaining < SHORTEST_ROUND * self._round_seconds:
+                self.consider(
+                    self.annealer.cool(self._run, self.plan, self.remaining, POLISH, FROZEN)
+                )
+                return
             self.round()
             self.recombine()
 
