@@ -45,7 +45,7 @@ class Annealer:
 
     def first_plan(self) -> Ints:
         return longest_first(
-            self.week, self.scoring, self._lists, np.ones(len(self.week.day), bool)
+            self.week, self.scoring, self._lists, np.ones(len(self.week.day), bool), fill=0.8
         )
 
     def mended(self, plan: Ints) -> tuple[Ints, float]:

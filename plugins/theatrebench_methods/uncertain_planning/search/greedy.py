@@ -17,13 +17,20 @@ from theatrebench_methods.uncertain_planning.search.lists import (
 TIE = 1e-6
 
 
-def longest_first(week: Week, scoring: Scoring, lists: Lists, is_open: Flags) -> Ints:
+def longest_first(week: Week, scoring: Scoring, lists: Lists, is_open: Flags, fill: float) -> Ints:
     """Blocks that are open count as paid for, and only cases that must be planned use the others.
 
-    Those cases go first.
+    Those cases go first. Next come those that gain most for each minute, as far as they would
+    `fill` that share of the open blocks, and then the rest.
     """
     arrange(week, scoring, lists, np.full(len(week.surgeon), len(week.day)), False)
-    order = np.lexsort([-week.durations.mean, -week.must])
+    rates, tariffs = week.rates, week.tariff[is_open]
+    minutes = week.durations.mean + rates.turnover[week.tariff].mean() + 1e-9
+    ranking = np.argsort((week.cost.min(axis=1) - week.cost[:, -1]) / minutes, kind="stable")
+    free = (rates.capacity + rates.turnover - rates.emergency_mean)[tariffs].sum()
+    is_late = np.zeros(len(minutes), bool)
+    is_late[ranking] = np.cumsum(minutes[ranking]) > fill * free
+    order = np.lexsort([-minutes, is_late & (week.must == 0), -week.must])
     _place(week, scoring, lists, order, is_open, np.zeros(len(week.day)))
     return lists.plan.copy()
 
