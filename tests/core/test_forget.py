@@ -141,3 +141,12 @@ def test_runs_that_an_earlier_release_orphaned_can_be_forgotten():
     cli("forget", "--superseded", "--yes")
     cli("forget", "-m", "other", "--yes")
     assert left() == {"mine": 3}
+
+
+def test_a_crash_replaces_no_result():
+    write_problem()
+    write_instances(a=[2, 4])
+    write_methods(mine="1 / 0")
+    cli("run", *PLUGINS, "-i", "weeks")
+    cli("forget", "--superseded", "--yes")
+    assert left()["mine"] == 7

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
@@ -35,6 +36,11 @@ def present(name):
     return lambda n: write(name, "") if n else None
 
 
+def point(n):
+    os.makedirs(f"v{n}")
+    subprocess.run(["ln", "-sfn", f"v{n}", "latest"], check=True)
+
+
 # Each way to depend on a file: an expression that gives 0 or 1, and how to make it so.
 # Most names are computed, so that only hearing can find them.
 WAYS = {
@@ -65,6 +71,7 @@ WAYS = {
     "missed": ("attempt(lambda: open('K.TXT'.lower()))", present("k.txt")),
     "module": ("find('LATE'.lower()).N", lambda n: write("far/away/late.py", f"N = {n}")),
     "no module": ("attempt(lambda: find('NEW'.lower()))", present("far/away/new.py")),
+    "link": ("int(Path('LATEST'.lower()).resolve().name[1])", point),
     "at import": ("AT_IMPORT", text("l.txt")),
     "c": ("in_c('m.txt')", text("m.txt")),
     "c global": ("in_c(WEIGHTS)", text("data/o.txt")),
@@ -127,7 +134,7 @@ def test_every_way_to_depend_on_a_file_is_noticed():
     assert "0 to run" in cli(*flags, "-m", f"mine:way={','.join(WAYS)}").stdout
     # One at a time, since every run depends on what the plugin names or reads at import.
     for way, (_, make) in WAYS.items():
-        shutil.copytree(".", saved := f"../{Path.cwd().name}-{way}", dirs_exist_ok=True)
+        shutil.copytree(".", saved := f"../{Path.cwd().name}-{way}", symlinks=True)
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(saved)
             assert "0 to run" in cli(*flags, "-m", f"mine:way={way}").stdout, way
@@ -312,3 +319,109 @@ def test_a_library_installed_with_target_counts_by_its_version(monkeypatch):
     for name in ("__init__.py", "table.txt"):
         write(f"libs/handy/{name}", "# not followed")
     assert "0 to run" in cli(*grid).stderr
+
+
+def numbers(**options):
+    return list(theatrebench.run(instances=["weeks"], plugins=FILES, **options).objective)
+
+
+@pytest.mark.parametrize(
+    ("body", "edit"),
+    [
+        (
+            "if not os.path.exists('m'): open('m', 'w').write('0')\n    n = int(open('m').read())",
+            text("m"),
+        ),
+        (
+            "db = sqlite3.connect('n.db'); db.execute('CREATE TABLE IF NOT EXISTS t AS SELECT 0 n')"
+            "\n    (n,) = db.execute('SELECT n FROM t').fetchone()",
+            database,
+        ),
+    ],
+    ids=["text", "sqlite"],
+)
+def test_a_file_that_a_run_made_counts_once_somebody_edits_it(body, edit):
+    write_methods(mine=f"import os, sqlite3\n    {body}\n    {picks('n')}")
+    assert numbers(seeds=2) == [2, 2]
+    assert "0 to run" in cli(*RUN, "--seeds", 2, "--dry-run").stdout
+    edit(1)
+    assert numbers(seeds=2) == [4, 4]
+
+
+def test_so_does_one_that_an_evaluator_made():
+    make = "os.path.exists('w') or open('w', 'w').write('1')"
+    write_problem(cost=f"number * ({make}) * int(open('w').read())\nimport os")
+    write_methods(mine=picks(0))
+    assert numbers(seeds=2) == [2, 2]
+    write("w", "5")
+    assert numbers(seeds=2) == [10, 10]
+
+
+def test_what_solve_writes_supersedes_no_grid():
+    write_methods(mine=f"import os; os.system('date +%N > ' + str('model.lp')); {picks(0)}")
+    write("model.lp", "")
+    cli(*RUN)
+    theatrebench.solve("weeks/a.json", "mine", plugins=FILES)
+    assert "0 to run" in cli(*RUN, "--dry-run").stdout
+
+
+def test_a_setting_that_the_method_does_not_use_names_no_input():
+    config = {"place": 0, "table": "table.csv"}
+
+    def mine(instance, run):
+        return {"number": instance.numbers[config["place"]]}
+
+    write_methods()
+    for rows in "12":
+        numbers(methods=[mine])
+        write("table.csv", rows)
+    assert len(theatrebench.results()) == 1
+
+
+def test_a_file_that_goes_into_the_instance_outdates_its_runs():
+    write("hint", "0")
+    hook = "def model_post_init(self, _): vars(self)['n'] = int(open('hint').read())"
+    write_problem(extra=f"[]\n            {hook}")
+    write_methods(mine=picks("vars(instance)['n']"))
+    assert numbers() == [2]
+    write("hint", "1")
+    assert numbers() == [4]
+
+
+def test_absolute_paths_are_checked_where_the_run_would_look(monkeypatch, tmp_path):
+    spelt = f"int(open({str(tmp_path / 'src/spelt')!r}).read())"
+    beside = "int((Path(__file__).parent.parent / 'beside').read_text())"
+    for name in ("src/spelt", "beside"):
+        write(name, "0")
+    with monkeypatch.context() as patch:
+        patch.chdir("src")
+        write_problem()
+        write_methods(mine=f"from pathlib import Path; {picks(f'{spelt} + {beside}')}")
+
+    def to_run(plugins, *flags):
+        flags += tuple(word for name in FILES for word in ("--plugin", tmp_path / plugins / name))
+        return (
+            "1 to run"
+            in cli("run", "-i", tmp_path / "weeks", "--db", tmp_path / "r.db", *flags).output
+        )
+
+    assert to_run("src")
+    shutil.copytree("src", "copy")
+    monkeypatch.chdir("copy")
+    assert not to_run("src", "--dry-run")
+    write(tmp_path / "src/spelt", "1")
+    assert to_run("copy", "--dry-run")
+
+
+def test_a_folder_outside_the_study_is_checked_from_another_node(monkeypatch, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("checkpoints")
+    write_methods(mine=f"import os; {picks(f'len(os.listdir({str(folder)!r}))')}")
+    cli(*RUN)
+    write(folder / "1", "")
+    monkeypatch.setattr("platform.node", lambda: "another-node")
+    assert "1 to run" in cli(*RUN, "--dry-run").stdout
+
+
+def test_listening_leaves_an_iterator_of_arguments_to_its_program():
+    write_methods(mine=picks("int(__import__('subprocess').check_output(map(str, ['echo', 1])))"))
+    assert numbers() == [4]

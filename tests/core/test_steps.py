@@ -1,6 +1,7 @@
 """Problems that hide part of an instance, and ask for decisions in steps."""
 
 import json
+import random
 import runpy
 import sys
 import time
@@ -263,3 +264,33 @@ def test_a_reveal_that_fails_at_once_is_no_fault_of_the_method():
     write_study(("Step(View(hints=instance.secrets[:step]), left=3 - step)", "step"))
     with pytest.raises(theatrebench.IncompleteGrid, match="reveal must yield a Step, not a int"):
         solved(lambda view, run: None)
+
+
+def test_every_method_meets_the_same_draws_and_cannot_foretell_them():
+    draws = "[random.getrandbits(30), rng.getrandbits(30)]"
+    write_study(
+        ("def reveal", "import random\nrng = random.Random()\ndef reveal"),
+        ("instance.secrets[:step]", draws),
+    )
+
+    def mine(view, run, draws=0):
+        own = [random.getrandbits(30) for _ in range(draws)]
+        run.note(**{f"step{len(run.memory)}": view.hints})
+        run.memory[len(run.memory)] = own
+        assert not {*own} & {*view.hints}
+        return {"guess": 1}
+
+    options = [{}, {"params": {"draws": 9}}, {"params": {"draws": 9}, "debug": True}, {"seed": 1}]
+    first, second, debugged, other = (solved(mine, **each)["notes"] for each in options)
+    assert first == second == debugged != other
+    assert len({hint for hints in first.values() for hint in hints}) == 6
+
+
+def test_a_slip_in_reveal_replaces_no_run():
+    write("spy.py", SPY.replace("found = set()", "return {'guess': 1}"))
+    run = ["run", "-i", "secret.json", *PLUGIN, "--plugin", "spy.py"]
+    cli(*run)
+    write_study(("decision.guess < 0", "{}['typo']"))
+    assert "guess fails with KeyError: 'typo', so nothing is" in cli(*run, status=1).stderr
+    write_study()
+    assert "0 to run" in cli(*run).stderr

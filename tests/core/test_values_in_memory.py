@@ -212,3 +212,28 @@ def test_a_problem_and_a_suite_from_a_notebook(capsys):
     assert theatrebench.check("weeks/w", first["solution"], plugins=plugins).objective == 3
     assert theatrebench.verify(plugins=plugins).checked == 1
     assert "exact" in theatrebench_leaderboard.report(plugins=plugins)
+
+
+@pytest.mark.parametrize(
+    ("name", "use"),
+    [
+        ("Settings.K", "knobs.Settings.K"),
+        ("K", "getattr(knobs, 'k'.upper())"),
+        ("L[0]", "knobs.L[0]"),
+    ],
+)
+def test_other_ways_to_set_a_value_on_a_module(monkeypatch, name, use):
+    monkeypatch.syspath_prepend(".")
+    write("knobs.py", "K, L = 1, [1] + [0.5] * 150_000\nclass Settings: K = 1")
+    scope = cell(f"import knobs\nknobs.{name} = 5\ndef mine(instance, run): run.note(k={use})")
+    try:
+        assert theatrebench.solve(TINY, scope["mine"])["notes"] == {"k": 5}
+    finally:
+        del sys.modules["knobs"]
+
+
+def test_a_generator_of_a_module_that_the_run_imports_follows_the_seed():
+    write("late.py", "import random\nrng = random.Random(0)")
+    path = plugin_with("mine.py", "import late\nrun.note(drawn=late.rng.random())")
+    runs = theatrebench.run(instances=[TINY], methods=["mine"], plugins=[path], seeds=3)
+    assert len({notes["drawn"] for notes in runs.notes}) == 3

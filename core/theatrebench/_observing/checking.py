@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from theatrebench._input.errors import InputError
 from theatrebench._observing.marks import (
+    GLANCES,
     LISTINGS,
     Mark,
     content_of,
@@ -16,8 +17,17 @@ from theatrebench._observing.marks import (
     names_now,
 )
 from theatrebench._observing.named import MEMBER, MEMBERS
-from theatrebench._observing.places import MISSING, Anchors, is_ours, state_of
-from theatrebench._observing.taps import LOOKED, READ
+from theatrebench._observing.places import (
+    CWD,
+    HOME,
+    MISSING,
+    Anchors,
+    is_ours,
+    link_of,
+    shown,
+    state_of,
+)
+from theatrebench._observing.taps import LINKED, READ
 
 GONE = "is gone"
 
@@ -50,27 +60,45 @@ class Checker:
         is_here = inputs.get("host") == platform.node()
         found = []
         for mark in (Mark(*fields) for fields in inputs.get("marks", ())):
-            # What another machine has or lacks outside the study is its own affair.
-            is_content = isinstance(mark.detail, list) and mark.kind not in LISTINGS
-            if is_here or is_content or not os.path.isabs(mark.key):
-                for path, how in self._differences(mark):
-                    if how == GONE and not (self.strict and is_here):
-                        self.unchecked.add(self.anchors.shown(path))
-                    else:
-                        found.append(Change(mark, self.anchors.shown(path), how))
+            likely, *others = self._places(mark.key, inputs if is_here else {})
+            elsewhere = (d for p in others for d in self._differences(mark, p) if d[1] != GONE)
+            # What a run has written is where the study is now, and not where it was copied from.
+            is_own = mark.kind == MEMBERS or likely in self.anyones
+            differences = [*self._differences(mark, likely)] or [*(() if is_own else elsewhere)]
+            for path, how in differences:
+                if how == GONE and not (self.strict and is_here):
+                    self.unchecked.add(shown(path))
+                else:
+                    found.append(Change(mark, shown(path), how))
         return found
 
-    def _differences(self, mark: Mark) -> Iterator[tuple[str, str]]:
-        path = self.anchors.path(mark.key)
+    def _places(self, key: str, inputs: Mapping[str, Any]) -> list[str]:
+        """Where a run would find the file today, the likelier place first.
+
+        The code may spell an absolute path out, or make it from a folder that has since changed.
+        """
+        today = self.anchors.path(key)
+        if not inputs or not key.startswith((HOME, CWD)):
+            return [today]
+        then = Anchors(inputs["cwd"], inputs["home"])
+        has_stayed = (
+            key.startswith(CWD) and then.home == self.anchors.home and os.path.isdir(then.cwd)
+        )
+        return list(
+            dict.fromkeys([then.path(key), today] if has_stayed else [today, then.path(key)])
+        )
+
+    def _differences(self, mark: Mark, path: str) -> Iterator[tuple[str, str]]:
         if mark.kind in LISTINGS:
             yield from self._in_listing(mark, path)
             return
         # What a run was heard to read is an input even if another run wrote it.
         if mark.kind != READ and path in (self.anyones if mark.kind == MEMBER else self.own):
             return
-        if (state := state_of(path)) == mark.detail or is_ours(path):
+        state = link_of(path) if mark.kind == LINKED else state_of(path)
+        if state == mark.detail or is_ours(path):
             return
-        now = kind_of(state) if mark.kind == LOOKED else content_of(path, state)
+        now = kind_of(state) if mark.kind in GLANCES else content_of(path, state)
         if now != mark.value:
             how = "is new" if mark.value == MISSING else "has changed"
             yield path, GONE if now == MISSING else how
@@ -93,17 +121,11 @@ def _kind_and_folder(path: str) -> tuple[str, str]:
     return os.path.splitext(path)[1], os.path.dirname(path)
 
 
-def still_own(written: Iterable[tuple[str, Any]], anchors: Anchors) -> frozenset[str]:
-    """A file that merely changed during a run is the run's only until somebody else edits it."""
-    paths = ((anchors.path(key), state) for key, state in written)
-    return frozenset(p for p, state in paths if state is None or state_of(p) in (state, MISSING))
-
-
 def contents(inputs: Mapping[str, Any]) -> Iterator[Mark]:
     """The marks that two machines can be expected to agree on."""
     for mark in (Mark(*fields) for fields in inputs.get("marks", ())):
         is_shared = isinstance(mark.detail, list) or not os.path.isabs(mark.key)
-        if mark.kind not in (*LISTINGS, LOOKED) and mark.detail is not None and is_shared:
+        if mark.kind not in (*LISTINGS, *GLANCES) and mark.detail is not None and is_shared:
             yield mark
 
 

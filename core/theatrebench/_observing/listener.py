@@ -14,14 +14,22 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from theatrebench._observing import taps
-from theatrebench._observing.places import MISSING, Territory, state_of
-from theatrebench._observing.taps import LISTED, LOOKED, MADE, MODULE, PATTERN, READ, WROTE
+from theatrebench._observing.places import MISSING, Territory, link_of, state_of
+from theatrebench._observing.taps import (
+    LINKED,
+    LISTED,
+    LOOKED,
+    MODULE,
+    PATTERN,
+    READ,
+    WRITES,
+)
 
 _IMPORTING = ("importlib._bootstrap", "_frozen_importlib", "zipimport")
 # These look at files for reasons of their own, which have no bearing on a result.
 _MACHINERY = (
     *_IMPORTING,
-    *("importlib.metadata", "importlib_metadata", "pkg_resources", "linecache", "inspect", "numba"),
+    *("importlib.metadata", "importlib_metadata", "linecache", "inspect", "numba"),
     *("theatrebench._plugins", "theatrebench._observing", "theatrebench._runner.child.external"),
 )
 _OWN = (__name__, taps.__name__)
@@ -65,7 +73,9 @@ class Listener:
 
     def forget(self, paths: Collection[str]) -> None:
         for key in (
-            [k for k in self._heard if os.path.join(self._cwd, k[1]) in paths] if paths else ()
+            [k for k in self._heard if os.path.normpath(os.path.join(self._cwd, k[1])) in paths]
+            if paths
+            else ()
         ):
             del self._heard[key], self._owners[key]
 
@@ -111,7 +121,7 @@ class Listener:
         elif is_missed_import:
             if not owners or not all(name.startswith("importlib") for name in libraries):
                 return
-        elif kind not in (MODULE, WROTE, MADE) and any(n.startswith(_MACHINERY) for n in libraries):
+        elif kind not in (MODULE, *WRITES) and any(n.startswith(_MACHINERY) for n in libraries):
             return
         if "__pycache__" in absolute:
             return
@@ -120,7 +130,8 @@ class Listener:
         is_glob = kind == LISTED and any(map(_is_globbing, libraries))
         key = kind, path, tuple(sorted(self._patterns)) if is_glob else ()
         if key not in self._heard:
-            state = listing(absolute, key[2]) if kind == LISTED else state_of(absolute)
+            look = link_of if kind == LINKED else state_of
+            state = listing(absolute, key[2]) if kind == LISTED else look(absolute)
             self._add(key, Sighting(kind, path, state, key[2]))
         self._owners[key].update(owners, [self._scope] if self._scope else [])
 

@@ -10,13 +10,23 @@ from typing import Any, NamedTuple
 
 from theatrebench._observing.listener import Sighting, listing
 from theatrebench._observing.named import MEMBER, MEMBERS, members
-from theatrebench._observing.places import MISSING, Anchors, State, is_ours, state_of
-from theatrebench._observing.taps import LISTED, LOOKED, MADE, MODULE, NAMED, READ, WROTE
+from theatrebench._observing.outputs import LOG, note_left, outputs
+from theatrebench._observing.places import MISSING, Anchors, State, is_ours, link_of, state_of
+from theatrebench._observing.taps import (
+    LINKED,
+    LISTED,
+    LOOKED,
+    MODULE,
+    NAMED,
+    READ,
+    WRITES,
+)
 from theatrebench._plugins.sources import digest_of_file
 
 # In place of a digest, for a file that did not hold still. No file ever matches it.
 UNSTEADY = "unsteady"
 LISTINGS = (LISTED, MEMBERS)
+GLANCES = (LOOKED, LINKED)
 
 # Where one path is used in several ways, the first of these says the most.
 _STRENGTH = (READ, MODULE, NAMED, MEMBER, LOOKED)
@@ -38,15 +48,14 @@ class Mark(NamedTuple):
 
 @dataclass
 class Observed:
-    """`written` has the state in which a file was left, or None if it is surely a run's own.
-
-    `own` has the same files by path, and those that are gone again.
+    """`outputs` has each one's kind by path. `written` has those that are left, by key, with the
+    kind and their state.
     """
 
     anchors: Anchors
+    outputs: dict[str, str]
     marks: list[Mark] = field(default_factory=list)
-    written: dict[str, State | None] = field(default_factory=dict)
-    own: set[str] = field(default_factory=set)
+    written: dict[str, tuple[str, State]] = field(default_factory=dict)
 
     def stored(self) -> dict[str, Any]:
         """Empty if nothing was used."""
@@ -85,51 +94,40 @@ def settled(
 
     `known` are the paths that earlier runs wrote, which would only lengthen every listing.
     """
-    observed, sightings = Observed(anchors), list(sightings)
-    literal = {sighting.path for sighting in sightings if sighting.kind == NAMED}
-    own = set(_own(sightings, anchors, started))
-    for path in own:
-        if state_of(path) != MISSING:
-            observed.written[anchors.key(path, path in literal)] = None
-    for sighting in _strongest(sightings, anchors):
-        kind, given, state, detail = sighting
-        path, key = anchors.path(given), anchors.key(given, given in literal)
-        if kind not in LISTINGS and (path in own or path in pinned or is_ours(path)):
-            continue
-        kind = READ if kind == MODULE else kind
+    sightings = list(sightings)
+    own = outputs(sightings, anchors, started)
+    observed = Observed(anchors, own)
+    keys = {anchors.path(sighting.path): anchors.key(sighting.path) for sighting in sightings}
+
+    def file_mark(kind: str, path: str, state: State) -> Mark:
+        return Mark(kind, keys[path], content_of(path, state) if hashed else "", state)
+
+    for path, how in own.items():
+        if (left := state_of(path)) != MISSING and path not in pinned and not is_ours(path):
+            observed.written[keys.get(path) or anchors.key(path)] = how, left
+            if how != LOG:
+                note_left(path, left)
+                observed.marks.append(file_mark(NAMED, path, left))
+    for kind, given, state, detail in _strongest(sightings, anchors):
+        path, key = anchors.path(given), anchors.key(given)
         if kind in LISTINGS:
             if isinstance(state, list):
                 paths = ((name, os.path.normpath(os.path.join(path, name))) for name in state)
                 state = [n for n, p in paths if p not in own and p not in known and not is_ours(p)]
             observed.marks.append(Mark(kind, key, state, detail))
-        elif kind == LOOKED:
+        elif path in own or path in pinned or is_ours(path) or (kind == MEMBER and path in known):
+            continue
+        elif kind in GLANCES:
             observed.marks.append(Mark(kind, key, kind_of(state)))
-        elif (now := state_of(path)) != state:
-            observed.marks.append(Mark(kind, key, UNSTEADY))
-            observed.written |= {} if kind == READ else {key: now}
-        elif kind != MEMBER or path not in known:
-            observed.marks.append(Mark(kind, key, content_of(path, state) if hashed else "", state))
-    observed.own = own | set(map(anchors.path, observed.written))
+        elif state_of(path) != state:
+            observed.marks.append(Mark(READ, key, UNSTEADY))
+        else:
+            observed.marks.append(file_mark(READ if kind == MODULE else kind, path, state))
     return observed
 
 
-def _own(sightings: list[Sighting], anchors: Anchors, started: int) -> Iterator[str]:
-    """What the run was heard to write, and what came into being while it ran."""
-    for kind, given, state, detail in sightings:
-        path = anchors.path(given)
-        if kind == WROTE or (kind == MADE and state == MISSING):
-            yield path
-        elif kind == MEMBERS and isinstance(now := names_now(kind, path, detail), list):
-            yield from (os.path.normpath(os.path.join(path, name)) for name in {*now} - {*state})
-        elif kind == NAMED and state == MISSING:
-            yield from [path] if state_of(path) != MISSING else []
-        elif kind in (READ, NAMED, LOOKED) and isinstance(state, list):
-            # A program that it has started wrote this, and it reads the answer.
-            yield from [path] if started < state[0] <= time.time_ns() else []
-
-
 def _strongest(sightings: list[Sighting], anchors: Anchors) -> Iterator[Sighting]:
-    yield from {repr(s): s for s in sightings if s.kind in LISTINGS}.values()
+    yield from {repr(s): s for s in sightings if s.kind in (*LISTINGS, LINKED)}.values()
     best: dict[str, Sighting] = {}
     for sighting in sorted(
         (s for s in sightings if s.kind in _STRENGTH), key=lambda s: _STRENGTH.index(s.kind)
@@ -149,9 +147,7 @@ def first_moved(sightings: Iterable[Sighting], cwd: str, known: Collection[str] 
     A file that it only names is passed over if it is `known` to be an output.
     """
     sightings = list(sightings)
-    own = {
-        os.path.normpath(os.path.join(cwd, s.path)) for s in sightings if s.kind in (WROTE, MADE)
-    }
+    own = {os.path.normpath(os.path.join(cwd, s.path)) for s in sightings if s.kind in WRITES}
     for kind, given, state, detail in sightings:
         path = os.path.normpath(os.path.join(cwd, given))
         if kind == LISTED:
@@ -159,10 +155,9 @@ def first_moved(sightings: Iterable[Sighting], cwd: str, known: Collection[str] 
             if moved := next((name for name in differing if name not in own), None):
                 return moved
         elif path not in own and not (kind == NAMED and path in known):
-            now = state_of(path)
-            if (kind_of(now) != kind_of(state) if kind == LOOKED else now != state) and not is_ours(
-                path
-            ):
+            now = link_of(path) if kind == LINKED else state_of(path)
+            is_same = kind_of(now) == kind_of(state) if kind == LOOKED else now == state
+            if not is_same and not is_ours(path):
                 return given
     return None
 

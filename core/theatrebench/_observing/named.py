@@ -54,7 +54,7 @@ def named_by(reach: Reach, unread: Code, territory: Territory) -> list[str]:
 
 
 def in_parameters(params: Mapping[str, Any], home: str, territory: Territory) -> list[str]:
-    texts = Reach([dict(params)]).texts
+    texts = Reach(params.values()).texts
     return named_paths(texts, [home] if home else [], territory) if texts else []
 
 

@@ -18,7 +18,7 @@ from theatrebench._plugins.reloading import OUR_PACKAGES
 State = list[int] | str
 MISSING, FOLDER = "missing", "folder"
 
-HOME = "{plugin}"
+HOME, CWD = "{plugin}", "{cwd}"
 _SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/run", "/bin", "/sbin", "/lib", "/lib64", "/System")
 _SYSTEM_UNDER_USR = ("bin", "sbin", "lib", "lib64", "libexec", "share")
 _SIDE_FILES = ("-journal", "-wal", "-shm")
@@ -38,6 +38,13 @@ def state_of(path: str) -> State:
         log = os.stat(f"{path}-wal")
         state += [log.st_mtime_ns, log.st_size] if log.st_size else []
     return state
+
+
+def link_of(path: str) -> str:
+    try:
+        return f"link to {os.readlink(path)}"
+    except OSError:
+        return "no link" if os.path.lexists(path) else MISSING
 
 
 def is_ours(path: str) -> bool:
@@ -86,7 +93,7 @@ class Territory:
     def _holds(self, path: str) -> bool:
         if path.startswith(self._included):
             return True
-        if path.startswith(self._excluded) and not path.startswith("/dev/shm/"):
+        if path.startswith(self._excluded) and not path.startswith(("/dev/shm/", "/run/media/")):
             return False
         if not SITE_FOLDERS.isdisjoint(path.split(os.sep)):
             return False
@@ -100,25 +107,27 @@ class Territory:
 
 @dataclass(frozen=True)
 class Anchors:
-    """A path is stored from the plugin's folder or the working one, where it lies in either."""
+    """An absolute path is stored from the plugin's folder or the working one, if in either."""
 
     cwd: str
     home: str
 
-    def key(self, path: str, is_literal: bool = False) -> str:
-        """`is_literal` says that the code spells the path out, and so would not follow a move."""
-        if not os.path.isabs(path):
-            return path
-        if self.home and Path(path).is_relative_to(self.home):
-            return os.path.normpath(os.path.join(HOME, os.path.relpath(path, self.home)))
-        if not is_literal and self.cwd != os.sep and Path(path).is_relative_to(self.cwd):
-            return os.path.relpath(path, self.cwd)
+    def key(self, path: str) -> str:
+        for name, folder in ((HOME, self.home), (CWD, self.cwd)):
+            if folder not in ("", os.sep) and Path(path).is_relative_to(folder):
+                return os.path.normpath(os.path.join(name, os.path.relpath(path, folder)))
         return path
 
     def path(self, key: str) -> str:
-        if key.partition(os.sep)[0] == HOME:
-            key = (self.home or self.cwd) + key[len(HOME) :]
-        return os.path.normpath(os.path.join(self.cwd, key))
+        folder = self.home if key.startswith(HOME) and self.home else self.cwd
+        return os.path.normpath(os.path.join(folder, plain(key)))
 
-    def shown(self, key: str) -> str:
-        return Anchors(os.getcwd(), "").key(self.path(key))
+
+def plain(key: str) -> str:
+    """Without its anchor, as people would name it."""
+    anchor, _, rest = key.partition(os.sep)
+    return rest or "." if anchor in (HOME, CWD) else key
+
+
+def shown(path: str) -> str:
+    return plain(Anchors(os.getcwd(), "").key(path))

@@ -6,6 +6,7 @@ An audit hook would hear the same, but it also fires at every `id()`. That halve
 
 import _ctypes
 import _imp
+import gc
 import glob
 import io
 import os
@@ -21,22 +22,19 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 # How a path is used. What is `NAMED` is handed to code that cannot be heard, and may be written.
-READ, NAMED, LOOKED, LISTED, WROTE, PATTERN = (
-    "read",
-    "named",
-    "looked",
-    "listed",
-    "wrote",
-    "pattern",
-)
-MODULE, MADE = "module", "made"
+READ, MODULE, NAMED = "read", "module", "named"
+LOOKED, LINKED, LISTED, PATTERN = "looked", "linked", "listed", "pattern"
+WRITES = WROTE, APPENDED, MADE = "wrote", "appended", "made"
 
 Uses = Iterator[tuple[str, Any]]
 Hear = Callable[[Callable[..., Uses], tuple[Any, ...], dict[str, Any]], None]
 
 
 def _opened(file: Any, mode: str = "r", *_: Any, **__: Any) -> Uses:
-    yield (WROTE if set(mode) & set("wax") else NAMED if "+" in mode else READ), file
+    if "a" in mode:
+        yield APPENDED, file
+    else:
+        yield (WROTE if set(mode) & set("wx") else NAMED if "+" in mode else READ), file
 
 
 def _opened_by_flags(path: Any, flags: int, *_: Any, dir_fd: int | None = None, **__: Any) -> Uses:
@@ -56,9 +54,11 @@ def _moved(src: Any, dst: Any, **_: Any) -> Uses:
 
 def _connected(database: Any, *_: Any, **__: Any) -> Uses:
     name = os.fsdecode(database)
-    name = unquote(urlsplit(name).path) if name.startswith("file:") else name
+    kind = NAMED
+    if name.startswith("file:"):
+        name, kind = unquote(urlsplit(name).path), READ if "mode=ro" in name else NAMED
     if name not in ("", ":memory:"):
-        yield NAMED, name
+        yield kind, name
 
 
 def _loaded(spec: Any, *_: Any) -> Uses:
@@ -67,7 +67,8 @@ def _loaded(spec: Any, *_: Any) -> Uses:
 
 def _started(args: Any, *_: Any, cwd: Any = None, **__: Any) -> Uses:
     words = shlex.split(args) if isinstance(args, str) else args
-    for word in map(os.fsdecode, [words] if isinstance(words, os.PathLike) else words):
+    # An iterator can be gone through only once, and that is for the program.
+    for word in map(os.fsdecode, words if isinstance(words, list | tuple) else [words]):
         for name in {word, word.partition("=")[2]}:
             if os.path.isfile(path := os.path.join(cwd or "", name)):
                 yield NAMED, path
@@ -87,6 +88,7 @@ _FUNCTIONS: list[tuple[Any, Callable[..., Uses]]] = [
     *((function, partial(_used, LOOKED)) for function in (os.stat, os.lstat, os.access)),
     *((function, partial(_used, LISTED)) for function in (os.listdir, os.scandir)),
     *((function, partial(_used, WROTE)) for function in (os.remove, os.unlink, os.rmdir)),
+    (os.readlink, partial(_used, LINKED)),
     (os.mkdir, partial(_used, MADE)),
     *((function, _moved) for function in (os.rename, os.replace)),
     (sqlite3.connect, _connected),
@@ -119,12 +121,13 @@ class _Tap:
 
 def install(hear: Hear) -> None:
     """From now on `hear` is told of each call, before it is made. There is no way back."""
+    # Many modules keep these functions under names of their own, and NumPy in a table.
+    tables = [getattr(module, "__dict__", {}) for module in list(sys.modules.values())]
+    tables += [t for t in gc.get_referrers(open) if type(t) is dict and "__module__" not in t]
     taps = {id(function): _Tap(function, uses, hear) for function, uses in _FUNCTIONS}
-    # Many modules keep these functions under names of their own.
-    for module in list(sys.modules.values()):
-        members = getattr(module, "__dict__", {})
-        for name in [name for name, value in members.items() if id(value) in taps]:
-            members[name] = taps[id(members[name])]
+    for table in tables:
+        for name in [name for name, value in table.items() if id(value) in taps]:
+            table[name] = taps[id(table[name])]
     for able in (
         os.supports_dir_fd,
         os.supports_fd,

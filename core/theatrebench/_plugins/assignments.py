@@ -14,7 +14,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from importlib import import_module
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -28,7 +28,8 @@ from theatrebench._plugins.values import Description
 
 Name = tuple[str, str]
 
-_LARGEST_BYTES = 2**20
+# A large value is compared once, and not at every call, so a change within it is missed after that.
+_LARGE_BYTES, _LARGEST_BYTES, _MOST_LARGE = 2**22, 2**26, 8
 _PATIENCE_SECONDS = 600
 _INSIDE = "THEATREBENCH_FRESH_IMPORT"
 _ABSENT, _EMPTY = "absent", "empty "
@@ -51,6 +52,7 @@ class _Imported:
 
 
 _modules: dict[str, _Imported] = {}
+_large: dict[int, tuple[Any, str | None]] = {}
 _said: set[tuple[Name, str]] = set()
 
 
@@ -134,24 +136,31 @@ def _rebound(code: CodeType) -> Iterator[str]:
 
 
 class _Scale:
-    """Takes a pickle, and stops it when it grows too long to compare at every call."""
+    """Takes a pickle, and stops it when it grows too long to compare."""
 
-    room = _LARGEST_BYTES
+    size = 0
 
     def write(self, data: Any) -> None:
-        self.room -= memoryview(data).nbytes
-        if self.room < 0:
+        self.size += memoryview(data).nbytes
+        if self.size > _LARGEST_BYTES:
             raise OverflowError
 
 
 def _digest(value: Any) -> str | None:
+    if id(value) in _large:
+        return _large[id(value)][1]
+    scale, digest = _Scale(), None
     with suppress(Exception):
         if not isinstance(value, ModuleType):
             if not callable(value) or not hasattr(value, "__qualname__"):
-                pickle.Pickler(_Scale(), 5).dump(value)
+                pickle.Pickler(scale, 5).dump(value)
             is_empty = isinstance(value, dict | list | set) and not value
-            return _EMPTY * is_empty + str(Description([value], ()).summary()["digest"])
-    return None
+            digest = _EMPTY * is_empty + str(Description([value], ()).summary()["digest"])
+    if scale.size > _LARGE_BYTES:
+        if len(_large) >= _MOST_LARGE:
+            del _large[next(iter(_large))]
+        _large[id(value)] = value, digest
+    return digest
 
 
 def _import_afresh(names: list[Name]) -> None:
@@ -170,17 +179,28 @@ def _import_afresh(names: list[Name]) -> None:
         _fresh(name).append(digest)
 
 
+def _owner(module: str, name: str) -> tuple[Any, str]:
+    """The module or the class that has the value, as in `Settings.K`, and its name there."""
+    *path, last = name.split(".")
+    return reduce(getattr, path, import_module(module)), last
+
+
+def assign(settings: Mapping[Name, Any]) -> None:
+    for name, value in settings.items():
+        setattr(*_owner(*name), value)
+
+
 def main() -> None:
     names, answer = json.load(sys.stdin), os.dup(1)
     os.dup2(2, 1)
     digests: list[str | None] = []
     for module, name in names:
         try:
-            members = vars(import_module(module))
+            owner, last = _owner(module, name)
         except (Exception, SystemExit):
             digests.append(None)
         else:
-            digests.append(_digest(members[name]) if name in members else _ABSENT)
+            digests.append(_digest(vars(owner)[last]) if last in vars(owner) else _ABSENT)
     with open(answer, "w") as file:
         json.dump(digests, file)
     os._exit(0)

@@ -14,7 +14,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, update_wrapper
-from importlib import import_module
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -24,7 +23,7 @@ import cloudpickle
 from theatrebench._input.errors import InputError, describe
 from theatrebench._input.files import write_file
 from theatrebench._input.json_text import digest_of
-from theatrebench._plugins.assignments import assigned
+from theatrebench._plugins.assignments import assign, assigned
 from theatrebench._plugins.discovery import Source, quiet
 from theatrebench._plugins.hooks import hookimpl
 from theatrebench._plugins.kernels import compiled_among
@@ -103,8 +102,7 @@ def _scope_of(method: Any) -> dict[str, Any]:
 
 def _unpickled(file: str) -> tuple[Spec, Any]:
     spec, kernels, settings = pickle.loads(Path(file).read_bytes())
-    for (module, name), value in settings.items():
-        setattr(import_module(module), name, value)
+    assign(settings)
     # A pool looks the function's helpers up in the module that they came from.
     home = getattr(unwrapped(getattr(spec, "solve", None)), "__globals__", {}).get("__name__")
     if home is not None:

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -32,6 +33,9 @@ def _as_method(given: Callable[..., Any]) -> tuple[Method, dict[str, Any]]:
             (*inner.args, *arguments),
             inner.keywords | keywords,
         )
+    # A sweep over `np.arange` gives NumPy's own numbers.
+    number = getattr(sys.modules.get("numpy"), "number", ())
+    keywords = {k: v.item() if isinstance(v, number) else v for k, v in keywords.items()}
     chosen = {key: _plain(value) for key, value in keywords.items() if _is_json(value)}
     held = {key: value for key, value in keywords.items() if key not in chosen}
     solve = partial(inner, *arguments, **held) if arguments or held else inner

@@ -6,9 +6,10 @@ from typing import Any
 
 from theatrebench._input.errors import InputError, describe
 from theatrebench._input.json_text import digest_of
-from theatrebench._plugins.specs import Evaluation, Problem
+from theatrebench._plugins.reach import Reach
+from theatrebench._plugins.specs import Evaluation, Problem, resolve
 from theatrebench._runs.instances import instance_model
-from theatrebench._runs.seeds import seed_globals
+from theatrebench._runs.seeds import Draws, generators_among
 from theatrebench._runs.steps import Shown, judge_of, steps_of
 from theatrebench._runs.task import Outcome, Task
 from theatrebench._runs.tolerances import sign_of
@@ -35,10 +36,11 @@ class Decisions(Verdicts):
     `reveal` gets its own copy of the instance. If it fails before any decision, so does this.
     """
 
-    def __init__(self, lineage: Sequence[Problem], instance: Any, copy: Any) -> None:
+    def __init__(self, lineage: Sequence[Problem], instance: Any, copy: Any, seed: int) -> None:
         super().__init__(lineage[-1], instance)
         self._lineage = lineage
         self._steps = steps_of(lineage[-1], copy)
+        self._draws = Draws(generators_among(Reach([resolve(lineage[-1].reveal)]).objects), seed)
         self._number = 0
         self._cause = ""
         self.shown: Shown | None = None
@@ -46,7 +48,8 @@ class Decisions(Verdicts):
 
     def _go_on(self, decision: Any) -> None:
         try:
-            step = self._steps.send(decision)
+            with self._draws.in_place():
+                step = self._steps.send(decision)
         except StopIteration as end:
             self._finish(end.value)
             return
@@ -98,6 +101,7 @@ class Decisions(Verdicts):
             self._go_on(self._picker.best)
         except Exception as error:
             is_refusal = type(error) in (ValueError, InputError)
+            self.slip = self.slip if is_refusal else error
             cause = error if is_refusal else f"reveal failed: {describe(error)}"
             self._refuse(f"the decision of step {self._number} is refused: {cause}")
 
@@ -120,5 +124,4 @@ def verdicts_for(lineage: Sequence[Problem], task: Task) -> Verdicts:
     if lineage[-1].reveal is None:
         return Verdicts(lineage[-1], load())
     # Every method meets the same draws, which its own generator does not foretell.
-    seed_globals(int(digest_of([task.member.digest, task.seed]), 16))
-    return Decisions(lineage, load(), load())
+    return Decisions(lineage, load(), load(), int(digest_of([task.member.digest, task.seed]), 16))

@@ -18,7 +18,7 @@ from theatrebench._plugins.fingerprint import code_behind, evaluator_code
 from theatrebench._plugins.libraries import is_released
 from theatrebench._plugins.registry import Registry
 from theatrebench._plugins.specs import resolve
-from theatrebench._plugins.values import Description
+from theatrebench._plugins.values import Description, unwrapped
 
 _STEPS = "<steps>"
 
@@ -52,7 +52,7 @@ def _steps_digest(registry: Registry, name: str) -> str:
     """Of `reveal` in memory, since it shares a file with an evaluator that may change alone."""
     entry = registry.problem(name)
     reveal = resolve(entry.spec.reveal)
-    summary = Description([reveal], [getattr(reveal, "__module__", "")]).summary()
+    summary = Description([reveal], [getattr(unwrapped(reveal), "__module__", "")]).summary()
     imported = code_behind(entry.plugin, [f"{module}:" for module in summary["imports"]])
     parents = [
         evaluator_code(registry, each.spec.name).digest for each in registry.lineage(name)[:-1]

@@ -150,6 +150,8 @@ class Outcome:
     inputs: Mapping[str, Any] = field(default_factory=dict)
     written: Mapping[str, Any] = field(default_factory=dict)
     judged_by: Mapping[str, Any] | None = None
+    # What the problem's own code raised, if that left the run without an objective.
+    slip: str = ""
 
 
 @dataclass(frozen=True)

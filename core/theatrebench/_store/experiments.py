@@ -11,7 +11,7 @@ from sqlite_utils import Database
 
 from theatrebench._input.errors import InputError
 from theatrebench._input.json_text import digest_of
-from theatrebench._observing.places import Anchors
+from theatrebench._observing.places import Anchors, plain
 from theatrebench._plugins.discovery import Source, are_ours
 from theatrebench._plugins.fingerprint import Parts
 from theatrebench._plugins.registry import Registry
@@ -97,7 +97,7 @@ class Experiments:
                 f"{root}/" for root in code.packages if str(root) not in code.users_packages
             )
             own = (file for file in code.files if not file.startswith(ours))
-            self._files[key] = {anchors.key(file): code.files[file][:16] for file in own}
+            self._files[key] = {plain(anchors.key(file)): code.files[file][:16] for file in own}
         return self._files.get(key, {})
 
     def _siblings(self, variants: Sequence[Variant]) -> dict[str, Any]:

@@ -14,9 +14,10 @@ from typing import Any
 from sqlite_utils import Database
 
 from theatrebench._input.json_text import digest_of
-from theatrebench._observing.checking import Change, Checker, contents, still_own
+from theatrebench._observing.checking import Change, Checker, contents
 from theatrebench._observing.marks import Mark
-from theatrebench._observing.places import HOME, Anchors
+from theatrebench._observing.outputs import still_own
+from theatrebench._observing.places import Anchors, plain
 from theatrebench._plugins.discovery import Source, are_ours
 from theatrebench._runs.task import Limits, Variant, run_id, variant_id
 from theatrebench._store import queries
@@ -79,7 +80,7 @@ def set_aside(db: Database, variant: str, inputs: str, marks: Sequence[Mark]) ->
     """Move a variant's runs on these inputs to a version named after the marks that differ."""
     (row,) = queries.rows(db, "SELECT * FROM variants WHERE id = ?", [variant])
     row = queries.parse_fields(row, ["params", "versions"])
-    named = sorted({m.key.removeprefix(f"{HOME}/"): digest_of(m.value) for m in marks}.items())
+    named = sorted({plain(m.key): digest_of(m.value) for m in marks}.items())
     versions, moved = row["versions"] | dict(named[:_MOST_IN_A_VERSION]), 0
     # Where that version has the run already, the two differ in another file, or not at all.
     for tag, conflict in (({}, "IGNORE"), ({"inputs": inputs}, "REPLACE")):
@@ -125,7 +126,7 @@ def _set_aside_if_earlier(
     if differing := [mark for mark in marks if later.get(mark.key, mark.value) != mark.value]:
         (method,) = db.execute("SELECT method FROM variants WHERE id = ?", [variant]).fetchone()
         set_aside(db, variant, inputs, differing)
-        name = differing[0].key.removeprefix(f"{HOME}/")
+        name = plain(differing[0].key)
         _log.warning("runs of %s that had an earlier %s are kept as an older version", method, name)
     return bool(differing)
 

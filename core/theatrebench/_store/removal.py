@@ -120,6 +120,7 @@ class _Run(NamedTuple):
     variant: str
     params: str
     outdated: bool
+    objective: float | None
     problem: str
     method: str
     seed: int
@@ -148,12 +149,12 @@ class _Successors:
     """The runs that stand today, which alone can take an older one's place."""
 
     def __init__(self, standing: Standing) -> None:
-        self._params: dict[Any, list[str]] = defaultdict(list)
+        self._runs: dict[Any, list[_Run]] = defaultdict(list)
         for run in _runs(standing):
             if not run.outdated and not standing.variants.get(run.variant, {}).get(
                 "superseded", True
             ):
-                self._params[run.digest, run.setting].append(run.params)
+                self._runs[run.digest, run.setting].append(run)
         today = {(p.problem, p.suite, p.name): p.digest for p in standing.places if p.is_current}
         self._contents: dict[str, set[str]] = defaultdict(set)
         for place in standing.places:
@@ -161,15 +162,21 @@ class _Successors:
                 self._contents[place.digest].add(digest)
 
     def replace(self, run: _Run) -> bool:
-        """Under each name of its instance, with the same value of each parameter that is left."""
+        """Under each name of its instance, with the same value of each parameter that is left.
+
+        A run that has failed takes the place of no result.
+        """
         old = json.loads(run.params)
 
-        def agrees(params: str) -> bool:
-            return all(old.get(name, value) == value for name, value in json.loads(params).items())
+        def agrees(new: _Run) -> bool:
+            same = all(
+                old.get(key, value) == value for key, value in json.loads(new.params).items()
+            )
+            return same and (new.objective is not None or run.objective is None)
 
         contents = self._contents[run.digest]
         return bool(contents) and all(
-            any(map(agrees, self._params[digest, run.setting])) for digest in contents
+            any(map(agrees, self._runs[digest, run.setting])) for digest in contents
         )
 
 

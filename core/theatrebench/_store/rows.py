@@ -11,7 +11,7 @@ OUTPUT_FIELDS = ("trajectory", "bound_trajectory", "solution", "traceback", "log
 # In `outdated_by` of a reader's copy: no evaluator could be asked, so the run may yet be good.
 UNJUDGED = "?"
 STORED_OUTPUTS = (*OUTPUT_FIELDS, "history")
-_STORED_APART = ("machine", "meaning", "inputs", "written", "judged_by")
+_STORED_APART = ("machine", "meaning", "inputs", "written", "judged_by", "slip")
 _MEASURED = ("time_limit", "memory_limit_mb", "threads", "seconds", "cpu_seconds", "peak_memory_mb")
 RECORD_FIELDS = (
     *("id", "problem", "suite", "instance", "method", "params", "seed", "status", "exit"),

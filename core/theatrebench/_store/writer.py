@@ -10,7 +10,8 @@ from typing import Any
 from sqlite_utils import Database
 
 from theatrebench._input.json_text import digest_of
-from theatrebench._observing.places import HOME
+from theatrebench._observing.outputs import LOG, PRESUMED
+from theatrebench._observing.places import plain
 from theatrebench._runs.task import Evaluator, Outcome, Task
 from theatrebench._runs.tolerances import is_starved
 from theatrebench._store.connection import now, transaction
@@ -106,6 +107,11 @@ class Writer:
                     if replace or not is_settled(self._db, task.id, self._retry_before):
                         self._add_outcome(task, outcome)
 
+    def has_objective(self, task: Task) -> bool:
+        """Whether the run that this task would replace had one."""
+        sql = "SELECT 1 FROM runs WHERE id = ? AND objective IS NOT NULL"
+        return self._db.conn.execute(sql, [task.id]).fetchone() is not None
+
     def _add_outcome(self, task: Task, outcome: Outcome) -> None:
         if self._restore and not self._has_referents(task):
             self._restore()
@@ -114,8 +120,8 @@ class Writer:
         row = run_row(task, outcome) | {"finished_at": now(), "machine": machine}
         put_judge(self._db, task.variant.evaluator, outcome.judged_by, outcome.meaning)
         put_inputs(self._db, outcome.inputs)
-        for path, state in outcome.written.items():
-            self._add_written(task.variant.method, path, state)
+        for path, (kind, state) in outcome.written.items():
+            self._add_written(task.variant.method, path, kind, state)
         put(self._db, "machines", {"id": machine, **outcome.machine})
         put(self._db, "runs", row, "REPLACE")
         put(self._db, "outputs", {"id": task.id} | outputs, "REPLACE")
@@ -127,13 +133,17 @@ class Writer:
         values = map(cell, (task.variant.id, member.suite, member.name, member.digest))
         return self._db.conn.execute(sql, list(values)).fetchone() is not None
 
-    def _add_written(self, method: str, path: str, state: Any) -> None:
+    def _add_written(self, method: str, path: str, kind: str, state: Any) -> None:
         key = [cell(method), cell(path)]
         sql = "SELECT state FROM written WHERE method = ? AND path = ?"
         before = self._db.conn.execute(sql, key).fetchone()
-        if state is not None and before is None:
-            shown = path.removeprefix(f"{HOME}/")
+        if kind == PRESUMED and before is None:
+            shown = plain(path)
             _log.warning("%s changed while %s ran, so it is taken for its output", shown, method)
         if before != (None,):
-            row = {"method": method, "path": path, "state": state and json.dumps(state)}
+            row = {
+                "method": method,
+                "path": path,
+                "state": None if kind == LOG else json.dumps(state),
+            }
             put(self._db, "written", row, "REPLACE")

@@ -130,7 +130,11 @@ class Dispatcher:
 
     def _collect(self) -> None:
         self._store_if_due()
-        self._ended.extend(self.executor.finished(0.05 if self._ended else 1))
+        for task, result in self.executor.finished(0.05 if self._ended else 1):
+            if isinstance(result, Outcome) and result.slip and self.writer.has_objective(task):
+                cause = f"{task.member.problem} fails with {result.slip}, so nothing is replaced"
+                result = NotRun(cause, whole_method=True)
+            self._ended.append((task, result))
 
     def _store_if_due(self) -> None:
         now = time.monotonic()

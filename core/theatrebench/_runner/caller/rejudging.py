@@ -94,6 +94,11 @@ def rejudge(db: Database, part: Pending, evaluator: Evaluator) -> None:
     """Each run ends up either tied to this evaluator, or outdated by it."""
     sql = "SELECT id, maximise, meaning FROM evaluators WHERE problem = ?"
     earlier = {"": (False, None)} | {key: rest for key, *rest in db.execute(sql, [part.problem])}
+    showed_otherwise = {
+        judge
+        for judge, (_, meaning) in earlier.items()
+        if _showed_other_files(db, judge, evaluator, has_steps(meaning))
+    }
     _announce(part)
     with closing(SupervisorLink()) as supervisor:
         for content, runs in _batches(db, part):
@@ -107,8 +112,7 @@ def rejudge(db: Database, part: Pending, evaluator: Evaluator) -> None:
                 for judge, (maximise, meaning) in earlier.items()
                 if maximise != evaluator.maximise
                 or not mean_the_same(meaning, answer["meaning"])
-                # `reveal` may have read the file, and then the method saw other steps.
-                or (has_steps(meaning) and _read_other_files(db, judge, evaluator))
+                or judge in showed_otherwise
             }
             with transaction(db):
                 put_evaluator(db, evaluator, latest_stamp(db))
@@ -117,9 +121,13 @@ def rejudge(db: Database, part: Pending, evaluator: Evaluator) -> None:
                     _update(db, run, None if run["evaluator"] in other_problem else fields, judge)
 
 
-def _read_other_files(db: Database, judge: str, evaluator: Evaluator) -> bool:
+def _showed_other_files(db: Database, judge: str, evaluator: Evaluator, in_steps: bool) -> bool:
+    """Whether a file has changed that went into the instance, or that `reveal` may have read."""
+    inputs = read_inputs(db, judge.partition("+")[2])
+    if not inputs or not (in_steps or inputs["shown"]):
+        return False
     checker = Checker(Anchors(os.getcwd(), Source(**evaluator.plugins[-1]).home()))
-    return bool(checker.changes(read_inputs(db, judge.partition("+")[2])))
+    return any(in_steps or change.mark.key in inputs["shown"] for change in checker.changes(inputs))
 
 
 def _announce(part: Pending) -> None:

@@ -18,6 +18,7 @@ from theatrebench._runner.server.pinned import Differs, PinnedMethod
 from theatrebench._runner.shared import processes
 from theatrebench._runner.shared.channel import Channel, Closed, readable
 from theatrebench._runs.instances import instance_model
+from theatrebench._runs.seeds import branch_on_import
 from theatrebench._runs.task import Task
 
 # Only the last instance is kept, since a child is charged for the memory that it inherits.
@@ -148,8 +149,9 @@ class _Server:
             for descriptor in (log, self._child_ended, self._wake_up):
                 os.close(descriptor)
             instance = self._instance_of(task)
-            if self._method and self._method.listener:
-                self._method.listener.report_to(order["sightings"])
+            if listener := self._method and self._method.listener:
+                listener.report_to(order["sightings"])
+                branch_on_import(task.seed, listener.territory.__contains__)
             carry_out(self._methods, instance, task, events, views)
         finally:
             os._exit(0)

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from typing import Any
 
+from theatrebench._input.errors import describe
 from theatrebench._input.json_text import finite, to_json
 from theatrebench._runner.shared import events
 from theatrebench._runs.decisions import Decisions
@@ -151,5 +152,7 @@ class Inbox:
         """What was established, once everything has been evaluated."""
         self._outcome.notes = self._notes
         outcome = self._verdicts.concluded()
+        if self._verdicts.slip and outcome.objective is None:
+            outcome.slip = describe(self._verdicts.slip)
         outcome.message = "; ".join(filter(None, [*self._remarks, outcome.message]))
         return outcome

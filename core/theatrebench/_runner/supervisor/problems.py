@@ -3,7 +3,7 @@
 import os
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
@@ -12,7 +12,9 @@ from theatrebench._input.errors import InputError, describe
 from theatrebench._observing.listener import Listener, Sighting
 from theatrebench._observing.marks import file_time, first_moved, settled
 from theatrebench._observing.named import as_they_are, named_by
-from theatrebench._observing.places import Anchors, Territory
+from theatrebench._observing.outputs import LOG
+from theatrebench._observing.places import Anchors, Territory, plain
+from theatrebench._observing.taps import NAMED
 from theatrebench._plugins.discovery import are_ours
 from theatrebench._plugins.fingerprint import Code, evaluator_code
 from theatrebench._plugins.reach import Reach
@@ -24,10 +26,12 @@ from theatrebench._runs.meaning import meaning_of
 from theatrebench._runs.task import Evaluator, NotRun, Task
 from theatrebench._runs.verdicts import BrokenEvaluator, Verdicts, judge_again
 
+_FOR_METHODS = " (instance)"
+
 
 @dataclass
 class _Loaded:
-    """`anchors` is None for a problem of ours. `written` has the files that it writes itself."""
+    """`anchors` is None for a problem of ours. It keeps writing `written`, and has `made` once."""
 
     lineage: list[Problem]
     code: Code
@@ -35,6 +39,7 @@ class _Loaded:
     meaning: str
     anchors: Anchors | None
     written: set[str] = field(default_factory=set)
+    made: set[str] = field(default_factory=set)
 
 
 class Problems:
@@ -52,6 +57,10 @@ class Problems:
         self._started = file_time()
         with self._listener.scope(evaluator.problem) if self._listener else nullcontext():
             yield
+
+    def _for_methods(self, name: str) -> AbstractContextManager[None]:
+        """What is read to make an instance reaches the method too."""
+        return self._listener.scope(name + _FOR_METHODS) if self._listener else nullcontext()
 
     def _find(self, evaluator: Evaluator) -> _Loaded | NotRun:
         name = evaluator.problem
@@ -100,7 +109,7 @@ class Problems:
         loaded = self._loaded[name]
         if not (self._listener and loaded.anchors):
             return []
-        heard = self._listener.of([name, *loaded.files])
+        heard = self._listener.of([name, name + _FOR_METHODS, *loaded.files])
         passed_over = loaded.written | loaded.files
         return [s for s in heard if loaded.anchors.path(s.path) not in passed_over]
 
@@ -111,10 +120,22 @@ class Problems:
             return None
         heard = self._heard(name)
         observed = settled(heard, loaded.anchors, self._started, (), loaded.written, hashed)
-        observed.marks = [mark for mark in observed.marks if mark.key not in observed.written]
-        loaded.written.update(map(loaded.anchors.path, observed.written))
-        self._listener.forget(observed.own)
-        return observed.stored()
+        self._listener.forget(observed.outputs)
+        for key, (kind, state) in observed.written.items():
+            path = loaded.anchors.path(key)
+            # A file that it makes once is an input from then on. One that it rewrites is none.
+            if kind == LOG or path in loaded.made:
+                loaded.written.add(path)
+                observed.marks = [mark for mark in observed.marks if mark.key != key]
+            else:
+                loaded.made.add(path)
+                self._listener.add(
+                    [Sighting(NAMED, path if key != plain(key) else key, state)], name
+                )
+        shown = sorted(
+            {loaded.anchors.key(s.path) for s in self._listener.of([name + _FOR_METHODS])}
+        )
+        return (inputs := observed.stored()) and inputs | {"shown": shown}
 
     def meaning(self, name: str) -> str:
         return self._loaded[name].meaning
@@ -124,7 +145,8 @@ class Problems:
         if isinstance(loaded, NotRun):
             return loaded
         try:
-            return verdicts_for(loaded.lineage, task)
+            with self._for_methods(task.variant.problem):
+                return verdicts_for(loaded.lineage, task)
         except Exception as error:
             return NotRun(f"{task.member.name} cannot be loaded: {describe(error)}")
 
@@ -136,7 +158,8 @@ class Problems:
                 return vars(loaded)
             problem = loaded.lineage[-1]
             try:
-                instance = instance_model(problem, order["content"], runs[0]["instance"])
+                with self._for_methods(problem.name):
+                    instance = instance_model(problem, order["content"], runs[0]["instance"])
                 verdicts = [_judged(problem, instance, run) for run in runs]
             except ValueError:
                 # Today's schema refuses the instance.
