@@ -49,7 +49,9 @@ def test_the_pricing_finds_the_cheapest_column_at_any_duals(seed):
     week = week_of(instance)
     rows = rows_of(week, scoring_for(week, rules.MEANS))
     duals = np.array([rng.uniform(0, 1200) for _ in rows.sides])
-    duals[7:] = [0] * len(rows.count) + [-rng.uniform(0, 500) for _ in duals[7 + len(rows.count) :]]
+    duals[7:] = [0] * len(rows.blocks) + [
+        -rng.uniform(0, 500) for _ in duals[7 + len(rows.blocks) :]
+    ]
     kind, block = week.kind[0], instance.blocks[0]
     cheapest = 1e7
     for cases in (cases for size in range(1, 8) for cases in combinations(range(7), size)):
@@ -83,7 +85,7 @@ def test_the_quick_score_is_close_to_the_exact_one():
         (rules.MEANS, {}, 0),
         (rules.SLACK, {"factor": 2}, -10 + 2 * 50),
         (rules.MOMENTS, {}, (-10 + math.hypot(10, 50)) / 2),
-        (rules.BUDGET, {"factor": 1, "count": 1.5}, -10 + 40 + 30 / 2),
+        (rules.BUDGET, {"factor": 1, "number": 1.5}, -10 + 40 + 30 / 2),
     ],
 )
 def test_each_baseline_costs_a_block_by_its_own_formula(rule, settings, overtime):

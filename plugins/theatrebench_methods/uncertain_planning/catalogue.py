@@ -22,7 +22,7 @@ METHODS = [
     _method(
         "robust-milp",
         "MILP against the worst case within a budget of deviations",
-        params={"budget": 1.0, "deviation": 0.5, "solver": "highs"},
+        params={"budget": 2.0, "deviation": 0.5, "solver": "highs"},
         rules={"budget": at_least(0), "deviation": at_least(0)},
     ),
     _method("moment-dro", "The worst overtime for each block's mean and variance"),

@@ -41,7 +41,7 @@ def solve(instance: Instance, run: Run, budget: float, deviation: float, solver:
         )
 
     scoring = scoring_for(
-        week, BUDGET, factor=deviation, count=min(budget, len(instance.cases) + 1)
+        week, BUDGET, factor=deviation, number=min(budget, len(instance.cases) + 1)
     )
     neighbourhoods.solve_by_parts(incumbent, scoring, overrun, solver)
 

@@ -45,7 +45,7 @@ def solve(instance: Instance, run: Run, samples: int, solver: str) -> None:
             costs.append(certain_overrun(model, week, tariff, minutes))
         return sum(costs) / samples
 
-    scoring = scoring_for(week, SAMPLES, count=samples)
+    scoring = scoring_for(week, SAMPLES, number=samples)
     scoring = scoring._replace(draws=padded(draws), emergencies=padded(emergencies, fill=-1e30))
     neighbourhoods.solve_by_parts(incumbent, scoring, overrun, solver)
 

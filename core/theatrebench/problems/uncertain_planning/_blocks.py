@@ -111,4 +111,4 @@ def _emergency_beyond(block: Block, minutes: Floats) -> Floats:
         part = tails[np.searchsorted(values, minutes, side="right")]
     else:
         part = emergency.mean * lognormal_above(emergency.mean, emergency.sd, minutes, by_size=True)
-    return np.maximum(part - minutes * above, 0)
+    return np.asarray(np.maximum(part - minutes * above, 0))

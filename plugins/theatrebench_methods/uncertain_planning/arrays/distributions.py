@@ -71,6 +71,6 @@ def emergency_tail(block: Block, free: Floats) -> tuple[Floats, Floats]:
         return chance, mean * chance - np.minimum(free, 0)
     mu, sigma = _log_moments(mean, math.sqrt(variance)) if emergency else (0, 0)
     if sigma == 0:
-        return (mean > free) * 1.0, np.maximum(mean - free, 0)
+        return (mean > free).astype(np.float64), np.maximum(mean - free, 0)
     z = np.where(free > 0, (mu - np.log(np.maximum(free, 1e-300))) / sigma, np.inf)
     return ndtr(z), mean * ndtr(z + sigma) - free * ndtr(z)

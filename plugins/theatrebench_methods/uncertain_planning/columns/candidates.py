@@ -30,14 +30,14 @@ _CASE, _ROW, _CHARGE, _FEE = range(4)
 
 
 class Candidates(NamedTuple):
-    """`cases[kind, :count[kind]]` are worth trying there, the likeliest first.
+    """`cases[kind, :length[kind]]` are worth trying there, the likeliest first.
 
     The first ones also stand in groups that are scored at once, if the scoring is by transforms.
     `terms[kind, group, part, frequency]` are a group's transforms. The rest is scratch space.
     """
 
     cases: Ints
-    count: Ints
+    length: Ints
     terms: Singles
     facts: Singles
     weights: Singles
@@ -71,7 +71,7 @@ def _ranked(week: Week, rows: Rows, duals: Floats) -> tuple[Ints, Ints]:
     filling = np.maximum(rates.capacity[tariff] / (minutes.mean(axis=1, keepdims=True) + 1), 1)
     spread = np.sqrt(filling * durations.variance.mean() + rates.emergency_variance[tariff]) + 1
     minutes = minutes + MARGIN * durations.variance / (2 * spread) + 1
-    last = np.maximum(np.minimum(filling[:, 0] * rows.count, count - 1), 0).astype(np.int64)
+    last = np.maximum(np.minimum(filling[:, 0] * rows.blocks, count - 1), 0).astype(np.int64)
     rate = -np.sort(-profit / minutes)[np.arange(len(last)), last, None]
     return np.ascontiguousarray(np.argsort(np.maximum(rate, 0) * minutes - profit)), count
 
@@ -82,7 +82,7 @@ def prepare_groups(week: Week, rows: Rows, duals: Floats, candidates: Candidates
 
     Returns the number of groups.
     """
-    facts, tariff, count = candidates.facts, rows.tariff[kind], candidates.count[kind]
+    facts, tariff, count = candidates.facts, rows.tariff[kind], candidates.length[kind]
     groups = min(candidates.terms.shape[1], (count + WIDTH - 1) // WIDTH)
     rate = week.rates.slope[tariff] - week.rates.idle[tariff]
     for index in range(groups * WIDTH):

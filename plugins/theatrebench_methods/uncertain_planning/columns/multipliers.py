@@ -102,7 +102,7 @@ def _sweep(
     for _ in range(sweeps):
         for row in range(len(duals)):
             _use(rows, state, row, 0.0, penalty)
-        for kind in range(len(rows.count)):
+        for kind in range(len(rows.blocks)):
             prices[kinds + kind] = rows.slack_costs[kinds + kind]
         for column in range(len(batch.kind)):
             _count(rows, batch, state, column, -1.0, penalty)
@@ -111,7 +111,7 @@ def _sweep(
             _count(rows, batch, state, column, 1.0, penalty)
         conflicts = 0
         for row in range(len(duals)):
-            if not kinds <= row < kinds + len(rows.count):
+            if not kinds <= row < kinds + len(rows.blocks):
                 spare = rows.sides[row] - used[row]
                 conflicts += spare < -1e-9 or (spare > 1e-9 and prices[row] < rows.slack_costs[row])
                 duals[row] = min(duals[row] + stride * spare, rows.slack_costs[row])

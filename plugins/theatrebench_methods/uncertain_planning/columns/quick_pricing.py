@@ -82,9 +82,9 @@ def improve(
     held, trial = batch.cases[-1], batch.cases[-2]
     for index in range(size):
         held[index] = best[index]
-    tariff, count = rows.tariff[kind], candidates.count[kind]
+    tariff, count = rows.tariff[kind], candidates.length[kind]
     groups = prepare_groups(week, rows, duals, candidates, kind)
-    has_surgeons = len(duals) > len(week.surgeon) + len(rows.count)
+    has_surgeons = len(duals) > len(week.surgeon) + len(rows.blocks)
     present = batch.value[column] = np.inf
     batch.size[column] = 0
     for step in range(steps if count else 1):

@@ -21,15 +21,16 @@ NO_ROW = -1
 
 
 class Rows(NamedTuple):
-    """`tariff`, `count` and `share` are each kind's. `of_surgeon[kind, case]` is a row or `NO_ROW`.
+    """Each kind has a `tariff`, a number of `blocks`, and their `share` of a room.
 
+    `of_surgeon[kind, case]` is a row or `NO_ROW`.
     Each row has a slack, which postpones, leaves a block empty or leaves a room unused.
     """
 
     sides: Floats
     slack_costs: Floats
     tariff: Ints
-    count: Ints
+    blocks: Ints
     share: Floats
     of_surgeon: Ints
 

@@ -59,8 +59,13 @@ def branch(
     best: float,
     tolerance: float,
     nodes: int,
+    spent: int,
+    leaders: int,
 ) -> tuple[float, float, Ints, int]:
-    """Returns the best value, the tolerance to which it holds, some sets found, and the nodes."""
+    """Returns the best value, the tolerance to which it holds, some sets found, and the nodes used.
+
+    Of the `nodes`, `spent` are gone already. A set starts with one of the first `leaders` items.
+    """
     last, slope, count = len(curves.bend) - 1, curves.slope, len(items.profit)
     top, max_risk = curves.top, curves.max_risk
     is_limited, deepest, room = top > max_risk, min(count, DEEPEST) + 1, 2 * last + TAPS + 1
@@ -73,7 +78,8 @@ def branch(
     for x in range(last):
         bend[0, x], safety[0, x] = curves.bend[x], curves.safety[x]
 
-    depth, used, allowed, is_new = 0, 0, nodes, True
+    depth, used, is_new = 0, spent, True
+    stage = 1 + int(LOOSENING_SHARE * nodes)
     while depth >= 0:
         before = tried[depth - 1] if depth else -1
         if is_new:
@@ -85,7 +91,7 @@ def branch(
                 )
             tried[depth], is_new = before, False
         item = tried[depth] = tried[depth] + 1
-        if item == count:
+        if item == (count if depth else leaders):
             depth -= 1
             continue
         minutes, law = items.minutes[item], items.type[item]
@@ -133,9 +139,8 @@ def branch(
                 continue
 
         used += 1
-        if used > allowed or depth + 1 == deepest:
+        if (used > nodes and used % stage == 0) or depth + 1 == deepest:
             tolerance *= LOOSENING
-            allowed = max(allowed, used + int(LOOSENING_SHARE * nodes))
         if depth + 1 == deepest:
             tried[depth] -= 1
             continue

@@ -103,8 +103,8 @@ def _keep_surgeons_rule(
     model: Any, week: Week, plan: Ints, blocks: list[int], pairs: list[tuple[int, int]]
 ) -> None:
     taken = defaultdict(set)
-    for case in np.flatnonzero(~np.isin(plan, [*blocks, len(week.day)])):
-        taken[week.surgeon[case], week.day[plan[case]]].add(week.room[plan[case]])
+    for fixed in np.flatnonzero(~np.isin(plan, [*blocks, len(week.day)])):
+        taken[week.surgeon[fixed], week.day[plan[fixed]]].add(week.room[plan[fixed]])
     model.visits = pyo.VarList(domain=pyo.Binary)
     visits: dict[tuple[int, int], dict[int, Any]] = defaultdict(dict)
     for case, block in pairs:

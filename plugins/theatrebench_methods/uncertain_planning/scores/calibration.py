@@ -25,11 +25,11 @@ CLOSE_MINUTES, CLOSE_RISK = 0.02, 5e-4
 CAUTION, LEAST_RISK_DOUBT = 3.0, 2e-5
 
 
-def scoring_for(week: Week, rule: int = EXPECTED, factor: float = 0, count: float = 0) -> Scoring:
+def scoring_for(week: Week, rule: int = EXPECTED, factor: float = 0, number: float = 0) -> Scoring:
     work = np.zeros((3, max(week.rates.overrun.shape[1], len(week.surgeon)) + 1))
     nothing = padded(np.zeros((0, 0)))
     plain = Scoring(
-        rule, float(factor), float(count), nothing, nothing, no_spectra(), 0.0, 0.0, work
+        rule, float(factor), float(number), nothing, nothing, no_spectra(), 0.0, 0.0, work
     )
     is_limited = (week.rates.max_risk < 1).any()
     if not week.durations.variance.any() or not (rule == EXPECTED or is_limited):

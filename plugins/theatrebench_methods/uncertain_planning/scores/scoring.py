@@ -22,13 +22,13 @@ class Scoring(NamedTuple):
     """`factor` counts standard deviations, for `SLACK` and `BUDGET`.
 
     `draws[case]` and `emergencies[tariff]` hold the samples of `SAMPLES`, of which there are
-    `count`; for `BUDGET`, `count` is the budget. Without `spectra` no duration is random.
+    `number`; for `BUDGET`, that is the budget. Without `spectra` no duration is random.
     `risk_doubt` is how far their risk may be from the exact one. `work` is scratch space.
     """
 
     rule: int
     factor: float
-    count: float
+    number: float
     draws: Singles
     emergencies: Singles
     spectra: Spectra
@@ -114,7 +114,7 @@ def _sampled(rates: Rates, scoring: Scoring, tariff: int, cases: Ints, size: int
         overtime += maximum(over, 0)
         excess += maximum(over - rates.limit[tariff], 0)
     return float(
-        total(overtime * rates.overtime[tariff] + excess * rates.excess[tariff]) / scoring.count
+        total(overtime * rates.overtime[tariff] + excess * rates.excess[tariff]) / scoring.number
     )
 
 
@@ -126,11 +126,11 @@ def _largest_deviations(week: Week, scoring: Scoring, tariff: int, cases: Ints, 
     for index in range(size):
         variances[index] = week.durations.variance[cases[index]]
     found = 0.0
-    for rank in range(min(size + 1, math.ceil(scoring.count))):
+    for rank in range(min(size + 1, math.ceil(scoring.number))):
         largest = 0
         for index in range(size + 1):
             largest = index if variances[index] > variances[largest] else largest
-        found += min(scoring.count - rank, 1.0) * math.sqrt(variances[largest])
+        found += min(scoring.number - rank, 1.0) * math.sqrt(variances[largest])
         variances[largest] = 0.0
     return found
 

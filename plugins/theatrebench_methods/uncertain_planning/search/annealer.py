@@ -79,7 +79,7 @@ def temperature_scale(week: Week) -> float:
     overrun = (rates.overtime + 0.1 * rates.excess)[blocks].mean() * minutes
     costs = np.ma.masked_invalid(week.cost)
     costs[week.must > 0, -1] = np.ma.masked
-    spread = np.ma.median(np.ma.ptp(costs, axis=1).filled(0))
+    spread = np.median(np.ma.ptp(costs, axis=1).filled(0))
     return float(max(0.75 * overrun, spread, 0.3 * rates.opening[blocks].mean())) or 1.0
 
 

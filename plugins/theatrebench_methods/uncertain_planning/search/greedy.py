@@ -29,7 +29,7 @@ def longest_first(week: Week, scoring: Scoring, lists: Lists, is_open: Flags, fi
     ranking = np.argsort((week.cost.min(axis=1) - week.cost[:, -1]) / minutes, kind="stable")
     free = (rates.capacity + rates.turnover - rates.emergency_mean)[tariffs].sum()
     is_late = np.zeros(len(minutes), bool)
-    is_late[ranking] = np.cumsum(minutes[ranking]) > fill * free
+    is_late[ranking] = np.cumsum(minutes[ranking]) / fill > free
     order = np.lexsort([-minutes, is_late & (week.must == 0), -week.must])
     _place(week, scoring, lists, order, is_open, np.zeros(len(week.day)))
     return lists.plan.copy()

@@ -17,13 +17,13 @@ NO_RETURN, TO_WAITING, ONWARDS = 0.1, 0.05, 0.1
 
 
 class Choices(NamedTuple):
-    """`kinds[case, :count[case]]` are where a case may go, the likeliest first.
+    """`kinds[case, :length[case]]` are where a case may go, the likeliest first.
 
     The blocks of kind k are `blocks[first[k]:first[k + 1]]`.
     """
 
     kinds: Ints
-    count: Ints
+    length: Ints
     blocks: Ints
     first: Ints
 
@@ -50,9 +50,9 @@ def choices_by(week: Week, prices: Floats) -> Choices:
 
 @inlined
 def _destination(week: Week, lists: Lists, choices: Choices, case: int, rng: Generator) -> int:
-    if choices.count[case] == 0:
+    if choices.length[case] == 0:
         return len(week.day)
-    kind = choices.kinds[case, int(choices.count[case] * uniform(rng) ** 2)]
+    kind = choices.kinds[case, int(choices.length[case] * uniform(rng) ** 2)]
     first = choices.first[kind]
     block = choices.blocks[first + below(rng, choices.first[kind + 1] - first)]
     if has_room(week, lists, case, block) or _same_day(week, block, lists.plan[case]):

@@ -1,6 +1,7 @@
 """The search that `hybrid` and the baselines share. They differ in how they score a block."""
 
 import math
+from bisect import insort
 
 from theatrebench_methods.compiled import Ints, generator
 from theatrebench_methods.uncertain_planning.arrays.incumbent import Incumbent, small_example
@@ -25,7 +26,7 @@ SHORTEST_ROUND = 0.3
 ANNEALING, LONGEST_ROUND = 0.2, 0.2
 # The temperatures for that plan, as shares of the week's scale of costs.
 POLISH, FROZEN = 0.006, 0.0007
-# With more cases than this in a block, annealing alone does better than the multipliers.
+# With more cases than this in a block, most of a round goes to annealing.
 LONG_LIST = 12
 # A round's plans are looked at once they have this few conflicts.
 FEW_CONFLICTS = 3
@@ -73,9 +74,8 @@ class Planner:
     def consider(self, plan: Ints) -> None:
         plan, cost = self.annealer.mended(plan)
         if all(abs(cost - other) > 1e-9 for other, _ in self._elite):
-            self._elite = sorted([*self._elite, (cost, columns_in(self._incumbent.week, plan))])[
-                :ELITE
-            ]
+            insort(self._elite, (cost, columns_in(self._incumbent.week, plan)))
+            del self._elite[ELITE:]
         if cost < self.cost - 1e-9:
             self.plan, self.cost = plan, cost
             self._incumbent.offer(plan)
@@ -94,9 +94,8 @@ class Planner:
             self.recombine()
 
     def round(self) -> None:
-        seconds = (
-            self._round_seconds if self.remaining > 1.6 * self._round_seconds else self.remaining
-        )
+        is_last = self.remaining < (1 + 2 * SHORTEST_ROUND) * self._round_seconds
+        seconds = self.remaining if is_last else self._round_seconds
         self._round_seconds = max(min(GROWTH * seconds, self._longest), self._round_seconds)
         week = self._incumbent.week
         is_long = (self.plan < len(week.day)).sum() > LONG_LIST * len(week.day)
