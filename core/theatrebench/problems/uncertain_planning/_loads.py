@@ -19,7 +19,7 @@ Floats = NDArray[np.float64]
 
 _LONGEST_DRAW = 1440
 _MOST_DIRECT_PRODUCTS = 2_000_000
-_HALVES = np.arange(_LONGEST_DRAW) + 0.5
+_MINUTES = np.arange(_LONGEST_DRAW + 1.0)
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,24 @@ def load_of(duration: Duration) -> Load:
 def _drawn(duration: LognormalDuration | EmpiricalDuration) -> Load:
     if isinstance(duration, EmpiricalDuration):
         chances = np.bincount(np.minimum(duration.minutes, _LONGEST_DRAW)) / len(duration.minutes)
-    elif log_sd(duration.mean, duration.sd):
-        above = lognormal_above(duration.mean, duration.sd, _HALVES - duration.shift)
-        chances = -np.diff(above, prepend=1, append=0)
+    elif sigma := log_sd(duration.mean, duration.sd):
+        above = ndtr((math.log(duration.mean) - sigma**2 / 2 - _log_edges(duration.shift)) / sigma)
+        chances = above[:-1] - above[1:]
     else:
         nearest = math.floor(duration.mean + duration.shift + 0.5)
         chances = np.bincount([min(nearest, _LONGEST_DRAW)]).astype(np.float64)
-    minutes = np.arange(len(chances))
+    minutes, is_possible = _MINUTES[: len(chances)], chances > 0
     mean = float(chances @ minutes)
-    first, last = np.flatnonzero(chances)[[0, -1]]
-    return Load(int(first), chances[first : last + 1], mean, float(chances @ (minutes - mean) ** 2))
+    first, end = int(is_possible.argmax()), len(chances) - int(is_possible[::-1].argmax())
+    return Load(first, chances[first:end], mean, float(chances @ (minutes - mean) ** 2))
+
+
+@lru_cache(maxsize=64)
+def _log_edges(shift: float) -> Floats:
+    """The logarithms of the draws, before the shift, between which each minute is the nearest."""
+    edges = np.concatenate([[0], _MINUTES[:-1] + 0.5 - shift, [np.inf]])
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log(np.maximum(edges, 0)))
 
 
 def log_sd(mean: float, sd: float) -> float:
@@ -73,8 +81,8 @@ def total(durations: Sequence[Duration], reach: float) -> Load:
     loads = [load_of(duration) for duration in durations]
     least = sum(load.least for load in loads)
     kept = max(1, math.floor(reach) - least + 2)
-    chances = np.ones(1)
-    for load in loads:
+    chances = loads[0].chances[:kept] if loads else np.ones(1)
+    for load in loads[1:]:
         chances = _convolved(chances, load.chances[:kept])[:kept]
     return Load(
         least,
