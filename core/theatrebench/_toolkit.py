@@ -21,7 +21,7 @@ from theatrebench._input.json_text import pretty_json
 from theatrebench._input.params import label_of, legible, split_version
 from theatrebench._input.units import format_megabytes, parse_megabytes, parse_seconds
 from theatrebench._lazy import lazy_attributes
-from theatrebench._plugins.registry import Paths, Plugins, Registry
+from theatrebench._plugins.registry import Plugins, Registry
 from theatrebench._plugins.specs import resolve
 from theatrebench._runs import pictures
 
@@ -60,7 +60,6 @@ __all__ = [
     "BestKnown",
     "Member",
     "Outcome",
-    "Paths",
     "Plugins",
     "Registry",
     "Shipped",

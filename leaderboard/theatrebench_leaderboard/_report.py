@@ -13,7 +13,7 @@ from sqlite_utils import Database
 
 from theatrebench._toolkit import (
     DEFAULT_PATH,
-    Paths,
+    Plugins,
     Registry,
     WrongCall,
     listed,
@@ -60,7 +60,7 @@ def report(
     statistics: bool = False,
     plots: str | os.PathLike[str] | None = None,
     plot_formats: Iterable[str] = (),
-    plugins: Paths = (),
+    plugins: Plugins = (),
     names: Mapping[str, str] | None = None,
     caption: str | None = None,
 ) -> str:
@@ -168,7 +168,7 @@ def scores(
     db: str | os.PathLike[str] = DEFAULT_PATH,
     *,
     experiment: str | None = None,
-    plugins: Paths = (),
+    plugins: Plugins = (),
     **choices: Any,
 ) -> pd.DataFrame:
     """Compute the figures of a report, for a program to use.

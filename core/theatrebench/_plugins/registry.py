@@ -25,7 +25,6 @@ from theatrebench._plugins.specs import Experiment, Method, Problem, Suite
 
 T = TypeVar("T")
 Plugins = Iterable[str | os.PathLike[str] | Problem | Suite]
-Paths = Plugins
 
 _log = logging.getLogger("theatrebench")
 _INHERITED = ("picture", "table", "maximise", "reveal", "format")

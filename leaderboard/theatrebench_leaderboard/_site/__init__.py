@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from theatrebench._toolkit import DEFAULT_PATH, Paths, Registry, today, twin
+from theatrebench._toolkit import DEFAULT_PATH, Plugins, Registry, today, twin
 from theatrebench_leaderboard._scoring.views import scored_views, view_of
 from theatrebench_leaderboard._site.folder import Folder
 from theatrebench_leaderboard._site.pages import Site
@@ -25,7 +25,7 @@ def leaderboard(
     threads: int | None = None,
     across_budgets: bool = False,
     all_versions: bool = False,
-    plugins: Paths = (),
+    plugins: Plugins = (),
     names: Mapping[str, str] | None = None,
 ) -> Path:
     """Write the stored runs as a static site, which needs no server and no network.

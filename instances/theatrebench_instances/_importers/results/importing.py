@@ -10,7 +10,7 @@ from statistics import fmean
 from theatrebench import InputError
 from theatrebench._toolkit import (
     DEFAULT_PATH,
-    Paths,
+    Plugins,
     Registry,
     count_of,
     put,
@@ -50,7 +50,7 @@ def import_results(
     encoding: str | None = None,
     decimal: str | None = None,
     skip_bad_rows: bool = False,
-    plugins: Paths = (),
+    plugins: Plugins = (),
 ) -> int:
     """Store a table's objectives, one for each instance and method.
 
