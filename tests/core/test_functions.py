@@ -365,7 +365,13 @@ def test_a_later_call_sees_an_edited_module_and_the_data_that_it_reads(debug):
 
 @pytest.mark.parametrize(
     ("given", "values"),
-    [([4, 8], [[4, 8]]), ([], [[]]), ([[1], [2, 3]], [[1], [2, 3]]), (["[1]", "[2]"], [[1], [2]])],
+    [
+        (np.array([4, 8]), [[4, 8]]),
+        ([4, 8], [[4, 8]]),
+        ([], [[]]),
+        ([[1], [2, 3]], [[1], [2, 3]]),
+        (["[1]", "[2]"], [[1], [2]]),
+    ],
 )
 def test_a_flat_list_is_one_value_where_the_default_is_a_list(given, values):
     method = {"name": first_block, "params": {"layers": given}}

@@ -4,6 +4,7 @@ import importlib
 import json
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -165,3 +166,15 @@ def test_every_generator_writes_instances():
         "should be even or uneven"
         in cli("generate", "belien:division=x", "-o", "new", status=2).stderr
     )
+
+
+def test_a_scaffolds_parameters_may_have_named_defaults(monkeypatch):
+    cli("new-plugin", "named", "--problem", "sequencing")
+    body = "RISK = 0.5\ndef solve(instance, run, risk=RISK, tries=3, rule=min): ..."
+    write("named/src/named/method.py", body)
+    monkeypatch.syspath_prepend("named/src")
+    (file,) = [
+        f for f in Path("named/src/named").glob("*.py") if f.name != "method.py" and f.read_text()
+    ]
+    (method,) = runpy.run_path(file)["theatrebench_methods"]()
+    assert method.params == {"risk": 0.5, "tries": 3}

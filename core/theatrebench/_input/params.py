@@ -28,6 +28,7 @@ class Choice:
 
     def with_params(self, params: Mapping[str, Any], defaults: Mapping[str, Any]) -> "Choice":
         """A list among them is a grid, unless it is nested no deeper than its default."""
+        params = {key: _listed(value) for key, value in params.items()}
         listed = {
             key: value
             if _depth(value) > _depth(defaults.get(key, defaults.get(key.replace("-", "_"))))
@@ -46,6 +47,13 @@ class One:
 
 class Exactly(One):
     """Nor is it held to its default's type, since the function would have taken it as it is."""
+
+
+def _listed(value: Any) -> Any:
+    """A NumPy array counts as a list."""
+    if type(value) is One:
+        return One(_listed(value.value))
+    return value.tolist() if getattr(value, "ndim", 0) and hasattr(value, "tolist") else value
 
 
 def _depth(value: Any) -> int:
@@ -125,7 +133,8 @@ def _like(default: Any, value: Any, origin: str) -> Any:
         json.dumps(value, allow_nan=False)
     except (KeyError, TypeError, ValueError):
         expected = _KINDS.get(kind, "a JSON value")
-        raise InputError(f"{origin} should be {expected}, not {value!r}") from None
+        advice = f"; a default written as {default}.0 would allow fractions" * (kind is int)
+        raise InputError(f"{origin} should be {expected}, not {value!r}{advice}") from None
     return _literal(value) if isinstance(value, str) else value
 
 

@@ -3,6 +3,9 @@
 A relaxation evades a branch on one case by splitting a similar one instead. It cannot evade one on,
 say, all of a specialty's long cases up to Wednesday. Which sets matter differs by instance, so
 there are many, and pseudocosts learn which to try.
+
+The sets come from the instance's days, rooms and durations, never from particular costs. Counts of
+long cases are chosen most often.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""The annealing loop: rounds of every kind of move, at one temperature."""
+"""The annealing loop: rounds of every kind of move, at one temperature.
+
+The Metropolis threshold is drawn first, so a move is dropped as soon as an estimate of its cost is
+too high. Accepted moves are always costed exactly.
+"""
 
 from typing import NamedTuple
 
