@@ -9,7 +9,7 @@ from theatrebench_instances._generators import case_mix, forecast, uncertain
 from theatrebench_instances._generators.draws import Draws
 
 
-@pytest.mark.parametrize(("specialty", "spread"), product(case_mix.SPECIALTIES, (0.3, 0.7)))
+@pytest.mark.parametrize(("specialty", "spread"), list(product(case_mix.SPECIALTIES, (0.3, 0.7))))
 def test_a_specialtys_procedures_have_the_logs_mean_and_about_its_spread(specialty, spread):
     durations = [p.duration() for p in case_mix.procedures_of(Draws(1), specialty, 200, spread)]
     means = [duration["mean"] + duration["shift"] for duration in durations]

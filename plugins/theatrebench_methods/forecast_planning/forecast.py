@@ -11,15 +11,13 @@ POOLED_VALUES = 200
 LONGEST_MINUTES = 1440
 # The share of the time that is kept back to hand in the planner's answer.
 HANDOVER = 0.03
-# Learning from more past cases than this for each second may not end in time.
-PAST_CASES_PER_SECOND = 1000
 
 
 def solve(view: View, run: Run, model: str, durations: str, planner: str) -> None:
     forecasts = [_pooled(view)] * len(view.cases)
     if model == "learned":
-        if len(view.history) > PAST_CASES_PER_SECOND * run.remaining:
-            _plan(view, run, forecasts, "points", "lpt", seconds=0)
+        # A first plan, in case the learning does not end in time.
+        _plan(view, run, forecasts, "points", "lpt", seconds=0)
         forecasts = learn_durations(view.history, [case.features for case in view.cases])
     run.note(forecast_seconds=run.elapsed)
     _plan(view, run, forecasts, durations, planner, (1 - HANDOVER) * run.remaining)
