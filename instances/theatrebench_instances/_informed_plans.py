@@ -29,8 +29,7 @@ def update(suite: str, folder: Path, seconds: float) -> None:
         return theatrebench.solve(json.loads(week), "hybrid", time_limit=seconds, threads=1)
 
     for member in suite_members(registry, registry.suites[suite].spec):
-        data = json.loads(member.content)
-        week = {field: data[field] for field in ("blocks", "cases", "rooms_per_surgeon")}
+        week = {k: v for k, v in json.loads(member.content).items() if k not in ("history", "tags")}
         run = solved(json.dumps(week | {"problem": "uncertain-planning", "name": suite}))
         if run["objective"] is None:
             raise RuntimeError(f"{member.name}: hybrid found no plan: {run['message']}")

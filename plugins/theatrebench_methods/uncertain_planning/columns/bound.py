@@ -82,7 +82,7 @@ class LagrangianBound:
 
 
 def can_be_priced(week: Week) -> bool:
-    return len(week.surgeon) * week.rates.overrun.shape[1] <= MOST_KNAPSACK_CELLS
+    return len(week.surgeon) * int(week.rates.overrun.shape[1]) <= MOST_KNAPSACK_CELLS
 
 
 def warm_up_pricing(week: Week, scoring: Scoring, rows: Rows, rng: Generator) -> None:
