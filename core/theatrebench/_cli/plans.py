@@ -26,7 +26,7 @@ _LOADS = {
 class Plans:
     """Shows the solutions of one instance. That is read only once, since it may be a pipe."""
 
-    def __init__(self, instance: str, registry: Registry, problem: str | None) -> None:
+    def __init__(self, instance: str, registry: Registry, problem: str | None = None) -> None:
         self.member = select_one(registry, instance, problem)
         self._problem = registry.problem(self.member.problem).spec
         self._root = registry.lineage(self.member.problem)[0].spec.name
