@@ -96,6 +96,7 @@ def test_flags_narrow_an_experiment_of_several_problems():
     assert "none of these" in cli("run", "demo", "-m", "sa", "-i", "hanset", status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_file_and_works_outside_the_checkout():
     env = install(ROOT)
     for package in ROOT.glob("*/theatrebench*/py.typed"):

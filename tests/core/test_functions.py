@@ -121,6 +121,7 @@ def test_functions_and_methods_join_a_grid_with_models_and_dicts():
     assert ">first_block:layers=[4, 4]</td>" in report._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_misbehaving_get_the_same_statuses_as_functions():
     folder = Path(__file__).parent
     methods = runpy.run_path(folder / "misbehaving.py")["METHODS"]

@@ -114,6 +114,7 @@ def theatrebench_methods():
 """
 
 
+@pytest.mark.slow
 def test_every_way_to_depend_on_a_file_is_noticed():
     branches = "\n".join(f"    if way == {way!r}: return {code}" for way, (code, _) in WAYS.items())
     write("ways.py", HEADER.replace("BRANCHES", branches))
@@ -288,6 +289,7 @@ def test_solve_sees_each_new_checkpoint():
     assert found == [2, 4, 8]
 
 
+@pytest.mark.slow
 def test_numbas_cache_does_not_run_old_weights(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     kernel = """

@@ -53,6 +53,7 @@ def test_a_scaffold_overwrites_and_shadows_nothing(name, message):
     assert os.listdir() == ["full"]
 
 
+@pytest.mark.slow
 def test_the_example_package_adds_a_problem_a_suite_and_a_method():
     env = install(ROOT / "docs" / "example-plugin")
     write("tiny.json", {"problem": "room-balance", "rooms": 2, "durations": [3, 3, 2, 2, 2]})

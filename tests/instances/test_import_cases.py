@@ -142,6 +142,7 @@ def test_a_week_takes_its_electives_and_the_other_weeks_emergencies():
     assert [block.emergency.minutes for block in instance.blocks] == [(40, 0)] * 2 + [(0, 10)] * 2
 
 
+@pytest.mark.slow
 def test_real_data_imports_and_runs():
     folder, week = outside_data("data/case-lists"), ["--days", "5", "--skip-bad-rows", "--week"]
     sources = {

@@ -5,19 +5,17 @@ import pytest
 import theatrebench
 from theatrebench._plugins.registry import Registry
 
-# Their kernels take longest to compile.
-SLOW = ("admissions", "admissions-daily", "uncertain-planning", "forecast-planning")
+pytestmark = pytest.mark.slow
+
 GROUPS = {"admissions-daily": "admissions", "forecast-planning": "uncertain-planning"}
-
-
-def marks(problem):
-    group = pytest.mark.xdist_group(GROUPS.get(problem, problem))
-    return [group, pytest.mark.slow] if problem in SLOW else [group]
 
 
 @pytest.mark.parametrize(
     ("problem", "name"),
-    [pytest.param(*key, marks=marks(key[0])) for key in Registry.with_files().methods],
+    [
+        pytest.param(*key, marks=pytest.mark.xdist_group(GROUPS.get(key[0], key[0])))
+        for key in Registry.with_files().methods
+    ],
 )
 def test_it_conforms(problem, name):
     # Annealers use all the time that they get; the others stop when they are done.

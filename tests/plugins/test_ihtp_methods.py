@@ -27,7 +27,7 @@ from theatrebench_methods.ihtp.greedy import greedy_plan
 from theatrebench_methods.ihtp.models.exact_days import ExactDays
 from tiny_wards import optimum, tiny_ward
 
-pytestmark = pytest.mark.xdist_group("ihtp")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ihtp")]
 
 
 def check_incremental_costs(instance, seed):
