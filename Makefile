@@ -25,6 +25,7 @@ benchmarks: .venv-tox/installed
 best-known: .venv/installed
 	.venv/bin/theatrebench run best-known --db best-known.db --jobs auto
 	.venv/bin/theatrebench best-known --db best-known.db --out instances/theatrebench_instances/best_known
+	.venv/bin/python -m theatrebench_instances._informed_plans instances/theatrebench_instances/best_known 30
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
