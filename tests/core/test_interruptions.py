@@ -10,6 +10,8 @@ import pytest
 
 from support import TINY, cli, cli_json, plugin_with, processes_in, start, wait_until
 
+pytestmark = pytest.mark.slow
+
 GRID = ["run", "-i", TINY, "-m", "mine", "--plugin", "mine.py", "--time-limit", "100"]
 HANGS_ON_THE_FIFTH = """
     with open("started", "a") as file:

@@ -8,7 +8,7 @@ import pytest
 import theatrebench
 from support import TINY, cli_json, plugin_with, processes_in, start, write
 
-pytestmark = pytest.mark.xdist_group("misbehaving")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("misbehaving")]
 
 PLUGIN = Path(__file__).with_name("misbehaving.py")
 HANGING = ["loops", "ignores-sigterm", "floods", "submits-and-hangs", "warms-up-slowly"]

@@ -10,7 +10,7 @@ import theatrebench
 from support import EXAMPLES, call_method, optima
 from theatrebench.problems.master_schedule import Instance, Solution, evaluate
 
-pytestmark = pytest.mark.xdist_group("master-schedule")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("master-schedule")]
 
 PUBLISHED = ["minmu", "minweighted", "repmip1", "repmip2", "qp", "sa", "qp-sa"]
 

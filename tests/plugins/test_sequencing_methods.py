@@ -15,7 +15,7 @@ from theatrebench_methods.sequencing.day import day_of, solution_of
 from theatrebench_methods.sequencing.overtime_bound import least_overtime_cost
 from theatrebench_methods.sequencing.precedence_model import PrecedenceModel
 
-pytestmark = pytest.mark.xdist_group("sequencing")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sequencing")]
 
 
 def random_instance(rng, cases, surgeons):
