@@ -16,8 +16,9 @@ from theatrebench_methods.admissions.arrays.hospital import empty_plan, hospital
 from theatrebench_methods.admissions.arrays.plans import solution_of
 from theatrebench_methods.admissions.arrays.settled import settled_cost
 from theatrebench_methods.admissions.forecast.arrivals import Arrivals
+from theatrebench_methods.admissions.forecast.queues import overflow_chances
 from theatrebench_methods.admissions.search.annealer import Task, search
-from theatrebench_methods.admissions.search.pricing import no_prices
+from theatrebench_methods.admissions.search.pricing import demand_of, no_prices
 from theatrebench_methods.admissions.search.settings import Annealing
 from tiny_hospitals import solved
 
@@ -111,6 +112,43 @@ def test_the_forecast_resembles_what_was_seen():
     Instance(**dict(view) | {"patients": named, "past": {}})
     urgent = np.mean([view.is_urgent(p) for p in view.patients if p.registration])
     assert np.mean([view.is_urgent(p) for p in sample]) == pytest.approx(urgent, abs=0.01)
+
+
+def surgeries_due_on(*days):
+    """Three days with one slot each, which holds two of these surgeries and 10 idle minutes."""
+    person = {"age": 50, "gender": "Male", "treatment": "t", "registration": 0}
+    return hospital_of(
+        Instance(
+            days=3,
+            specialisms=["s"],
+            departments=[{"id": "d", "main_specialisms": ["s"]}],
+            rooms=[{"id": "r", "capacity": 9, "department": "d"}],
+            treatments=[{"id": "t", "specialism": "s", "length": 85}],
+            slot_length=180,
+            slots={"s": [1, 1, 1]},
+            patients=[
+                person | {"id": str(n), "admission": day, "surgery_day": day, "discharge": day + 1}
+                for n, day in enumerate(days)
+            ],
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("days", "chances"),
+    [((0, 0, 0), [0, 0, 0]), ((0, 1, 1, 1, 2), [0, 1, 1]), ((0, 0, 1, 1, 1, 2), [1, 1, 1])],
+)
+def test_a_day_overflows_if_no_slot_from_then_on_has_room(days, chances):
+    found = overflow_chances(surgeries_due_on(*days), [], 0, np.random.default_rng(0))
+    assert found[0, :3].tolist() == chances
+
+
+def test_newcomers_who_fit_on_average_may_still_overflow():
+    rng = np.random.default_rng(0)
+    one_on_the_last_day = demand_of(surgeries_due_on(2).patients, rng)
+    found = overflow_chances(surgeries_due_on(0, 0), [one_on_the_last_day], 0, rng)
+    # Two or more must come, by a negative binomial law with a mean of 1 and a shape of 3.
+    assert found[0, 2] == pytest.approx(1 - 0.75**3 * (1 + 3 * 0.25), abs=0.07)
 
 
 def ward_with_an_urgent_patient_every_other_day():

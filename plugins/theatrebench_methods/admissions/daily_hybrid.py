@@ -22,6 +22,7 @@ from theatrebench_methods.admissions.arrays.hospital import (
 )
 from theatrebench_methods.admissions.arrays.plans import plan_from, solution_of
 from theatrebench_methods.admissions.forecast.caution import leaves_room, reserves, with_margins
+from theatrebench_methods.admissions.forecast.queues import overflow_chances
 from theatrebench_methods.admissions.forecast.tolls import newcomers, tolls_of
 from theatrebench_methods.admissions.search.annealer import Found, Task, search
 from theatrebench_methods.admissions.search.clock import progress, usable_seconds
@@ -62,9 +63,11 @@ class _Day:
     def with_foresight(self) -> Found | None:
         instance, run, foresight = self._instance, self._run, SETTINGS.foresight
         known = with_margins(instance, self._hospital.patients, foresight)
-        demands = [demand_of(known, self._rng), *newcomers(instance, run, foresight, self._rng)]
+        expected = newcomers(instance, run, foresight, self._rng)
+        overflow = overflow_chances(self._hospital, expected, instance.today, self._rng)
+        demands = [demand_of(known, self._rng), *expected]
         self._price(demands, foresight.pricing_share * usable_seconds(run))
-        tolls = tolls_of(self._prices, self._hospital, instance.today, foresight)
+        tolls = tolls_of(self._prices, overflow, self._hospital, instance.today, foresight)
         stand_ins, extra = reserves(instance), foresight.borrowed_share * run.time_limit
 
         def plan(patients: Patients, seconds: float) -> Found | None:

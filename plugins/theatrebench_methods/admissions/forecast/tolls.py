@@ -10,6 +10,7 @@ from theatrebench_methods.admissions.forecast.arrivals import Arrivals
 from theatrebench_methods.admissions.forecast.caution import with_margins
 from theatrebench_methods.admissions.search.pricing import Demand, Prices, demand_of, no_prices
 from theatrebench_methods.admissions.search.settings import Foresight
+from theatrebench_methods.compiled import Floats
 
 
 def newcomers(
@@ -27,11 +28,20 @@ def newcomers(
     return [demand_of(patients, rng, arrivals.expected / count)]
 
 
-def tolls_of(prices: Prices, hospital: Hospital, today: int, settings: Foresight) -> Prices:
-    """What is not used today is lost, so today has none."""
+def tolls_of(
+    prices: Prices, overflow: Floats, hospital: Hospital, today: int, settings: Foresight
+) -> Prices:
+    """What is not used today is lost, so today has none.
+
+    A minute pays its price, or for its chance of `overflow` if that is more.
+    """
     tolls, later = no_prices(hospital), slice(today + 1, None)
     tolls.beds[later] = settings.bed_toll * prices.beds[later]
     filled = 1 - np.exp(-np.arange(len(tolls.beds[later])) / settings.filling_days)
     worth = np.minimum(prices.minutes, hospital.theatres.reward + weights.OVERTIME)
-    tolls.minutes[:, later] = settings.minute_toll * filled * worth[:, later]
+    tomorrow, afterwards = settings.overflow_toll
+    at_stake = weights.IDLE_THEATRE * (tomorrow + (afterwards - tomorrow) * filled)
+    tolls.minutes[:, later] = np.maximum(
+        settings.minute_toll * filled * worth[:, later], at_stake * overflow[:, later]
+    )
     return tolls

@@ -70,6 +70,8 @@ class Foresight(NamedTuple):
     bed_toll: float = 0.9
     minute_toll: float = 0.8
     filling_days: float = 1.5
+    # The part of an overflow's expected cost that is charged, tomorrow and once theatres fill.
+    overflow_toll: tuple[float, float] = (0.1, 0.5)
     # The last days of a plan are kept as a margin, which widens with the root of the days to come.
     margin_days: float = 1.5
     last_night_cost: float = 1500.0
