@@ -12,13 +12,16 @@ from theatrebench_instances._generators.wards import ward
 from theatrebench_methods.ihtp import hybrid
 from theatrebench_methods.ihtp.annealer import search
 from theatrebench_methods.ihtp.annealer.penalties import Adaptation
+from theatrebench_methods.ihtp.annealer.race import race
 from theatrebench_methods.ihtp.annealer.settings import (
     Neighbourhoods,
+    Race,
     Restarts,
     Settings,
     settings_without,
 )
 from theatrebench_methods.ihtp.annealer.stages import booked_state
+from theatrebench_methods.ihtp.annealer.worker import Worker
 from theatrebench_methods.ihtp.arrays.hospital import hospital_of
 from theatrebench_methods.ihtp.arrays.incumbent import Incumbent, cost_of, solution_of
 from theatrebench_methods.ihtp.bookings.state import AGES, EVERYTHING, plan_of
@@ -129,10 +132,25 @@ def test_a_deep_reheat_ends_on_a_feasible_plan_at_the_cost_that_it_claims(seed):
     incumbent = Incumbent(instance, hospital, run)
     greedy = incumbent.offer(greedy_plan(hospital, run, 10))
     hybrid.warm_up()
-    worker = hybrid._Worker(incumbent, run, Settings(), seed)
+    worker = Worker(incumbent, run, Settings(), seed)
     worker.reheat(worker.state, 0.2, deep=True)
     verdict = evaluate(instance, Solution(**run.solutions[-1]))
     assert verdict.objective == incumbent.cost < greedy
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_race_polishes_its_best_plans_and_hands_in_only_improvements(threads):
+    instance = Instance(**ward(0, days=6, rooms=4, surgeons=3, patients=25))
+    hybrid.warm_up()
+    run = Recorder(1)
+    run.threads = threads
+    settings = Settings(race=Race(entrants=3, rounds=((2, 1), (1, 2))))
+    race(Incumbent(instance, hospital_of(instance), run), run, settings)
+    costs = [evaluate(instance, Solution(**solution)).objective for solution in run.solutions]
+    assert costs == sorted(set(costs), reverse=True)
+    first, second = run.notes["round_1"], run.notes["round_2"]
+    assert (len(first), len(second)) == (2 * threads, threads)
+    assert costs[-1] <= second[0] <= first[0]
 
 
 def test_each_part_can_be_left_out():

@@ -146,6 +146,19 @@ class Restarts(NamedTuple):
     closing_reheats: int = 2  # which are plain too
 
 
+class Race(NamedTuple):
+    """How `hybrid` spends the time of very many passes."""
+
+    from_passes: int = 80
+    entrants: int = 24  # on each thread, with one pass each
+    exploring_share: float = 0.6
+    # In each round, the plans that are left on each thread, and the reheats of each.
+    rounds: tuple[tuple[int, int], ...] = ((6, 2), (3, 4), (1, 12))
+    # Each reheat draws its temperatures from these ranges, in the units of the full stage.
+    hot: Range = (0.2, 0.7)
+    cold: Range = (0.08, 0.18)
+
+
 class Settings(NamedTuple):
     first_pass_share: float = 0.015  # a short pass comes first, so that there is a solution early
     scaling: Scaling = Scaling()
@@ -157,6 +170,7 @@ class Settings(NamedTuple):
     full: FullStage = FullStage()
     neighbourhoods: Neighbourhoods = Neighbourhoods()
     restarts: Restarts = Restarts()
+    race: Race = Race()
 
 
 def settings_without(part: str) -> Settings:

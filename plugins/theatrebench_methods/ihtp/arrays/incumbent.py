@@ -24,8 +24,22 @@ class Incumbent:
         with self._lock:
             if cost < self.cost:
                 self.cost, self.plan = cost, Plan(plan.places.copy(), plan.nurse.copy())
-                self._run.submit(solution_of(self.instance, self.hospital, plan))
+                self._hand_in(plan)
         return cost
+
+    def _hand_in(self, plan: Plan) -> None:
+        self._run.submit(solution_of(self.instance, self.hospital, plan))
+
+
+class Branch(Incumbent):
+    """The best plan of one search among several."""
+
+    def __init__(self, overall: Incumbent) -> None:
+        super().__init__(overall.instance, overall.hospital, overall._run)
+        self._overall = overall
+
+    def _hand_in(self, plan: Plan) -> None:
+        self._overall.offer(plan)
 
 
 def cost_of(hospital: Hospital, plan: Plan) -> float:
