@@ -14,7 +14,7 @@ def _suites(problem: str, ending: str, manner: str) -> list[Suite]:
             benchmark,
             problem,
             partial(_downloads.files_of, benchmark),
-            f"{_downloads.PASU_OR.description}{manner} (needs `fetch`)",
+            f"{_downloads.PASU_OR.description}{manner} (fetch it first)",
             _pasu_or.CREDIT,
             **records_of(benchmark),
         ),

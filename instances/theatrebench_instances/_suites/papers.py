@@ -54,7 +54,7 @@ SUITES = [
             name,
             "ihtp",
             partial(_downloads.files_of, name),
-            f"{download.description} (needs `fetch`)",
+            f"{download.description} (fetch it first)",
             _downloads.IHTC_CREDIT,
             **records_of(name),
         )
