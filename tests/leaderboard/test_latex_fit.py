@@ -76,6 +76,13 @@ def test_ten_long_named_methods_on_forty_instances(points):
     assert compiled(tables, points) == []
 
 
+def test_each_groups_statistics_name_the_group():
+    tags = {"i": {"ward": "east"}, "j": {"ward": "west"}}
+    fill_database({"a": {"i": 1, "j": 2}, "b": {"i": 2, "j": 3}}, tags=tags)
+    text = cli("report", "--format", "latex", "--by", "ward", "--statistics").stdout
+    assert re.findall(r"\\caption\{ward=(\w+)\..*: statistics\}", text) == ["east", "west"]
+
+
 def test_the_check_can_fail():
     assert compiled(r"\begin{table}\begin{tabular}{l}" + "wide" * 30 + r"\end{tabular}\end{table}")
 

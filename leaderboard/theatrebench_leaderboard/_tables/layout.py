@@ -220,7 +220,7 @@ def _statistics_table(scored: Scored, layout: Layout, rows: list[Row]) -> Table:
     ]
     header = ["method", "gap % from", "to", *tests]
     legend += impossible_values(scored.comparison)
-    return Table(_title(scored, Layout(), "statistics"), header, body, legend, kind=["statistics"])
+    return Table(_title(scored, layout, "statistics"), header, body, legend, kind=["statistics"])
 
 
 def _p_value(p: float | str) -> Text:
